@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# The cache, its keys and progress output, for the scripts one folder up.
+
+set -euo pipefail
+
+TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
+CACHE=$(realpath -m "${CHRONTEL_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/chrontel-drm}")
+export CHRONTEL_CACHE=$CACHE
+mkdir -p "$CACHE/logs"
+
+say() { printf '%s\n' "$*" >&2; }
+
+die() {
+	say "error: $*"
+	exit 1
+}
+
+# Prints a short hash of standard input.
+key() { sha256sum | cut -c1-12; }
+
+# Prints the words of the list files given, without their comments.
+words() { sed 's/#.*//' "$@" | xargs; }
+
+# as_root REASON COMMAND...
+as_root() {
+	local reason=$1
+	shift
+	if [ "$(id -u)" = 0 ]; then
+		"$@"
+	else
+		say "Using sudo to $reason."
+		sudo "$@"
+	fi
+}
+
+# step TITLE COMMAND...: logs the output, and shows its last line now and then.
+step() {
+	local title=$1 log ticker status start=$SECONDS
+	shift
+	log=$CACHE/logs/$(tr -cs 'A-Za-z0-9' - <<<"$title")$BASHPID.log
+	say "$title"
+	(
+		for ((tick = 1; ; tick++)); do
+			sleep 1
+			kill -0 $$ || exit
+			((tick % 20)) || say "  $((SECONDS - start)) s: $(tail -n 1 "$log" | cut -c1-90)"
+		done
+	) >/dev/null 9>&- &
+	ticker=$!
+	# Not `|| status=$?`: that would turn off errexit inside the command.
+	set +e
+	(
+		set -e
+		"$@"
+	) >"$log" 2>&1
+	status=$?
+	set -e
+	kill "$ticker"
+	if [ "$status" != 0 ]; then
+		tail -n "${LOG_LINES:-80}" "$log" >&2
+		die "$title: failed; the whole log is $log"
+	fi
+	rm -f "$log"
+}
+
+# cached DIR STAMP COMMAND...: runs the command unless it has finished in DIR with this stamp.
+# The stamp is written last, so an interrupted run is taken up again.
+cached() {
+	local dir=$1 stamp=$2
+	shift 2
+	[ "$(cat "$dir/.stamp" 2>/dev/null)" != "$stamp" ] || return 0
+	mkdir -p "$dir"
+	(
+		flock -n 9 || { say "Waiting for another build of $dir" && flock 9; }
+		[ "$(cat "$dir/.stamp" 2>/dev/null)" != "$stamp" ] || exit 0
+		rm -f "$dir/.stamp"
+		"$@"
+		echo "$stamp" >"$dir/.stamp"
+	) 9>"$dir.lock"
+}
+
+# Restarts the calling script inside the toolchain.
+enter_toolchain() {
+	[ -n "${CHRONTEL_TOOLCHAIN:-}" ] || exec "$TOP/scripts/toolchain" "$0" "$@"
+}
+
+# Prints a hash of the names and contents of the files at or below the paths given.
+sources_key() {
+	(cd "$TOP" && find "$@" -name target -prune -o -type f -print0 | sort -z | xargs -0 sha256sum | key)
+}
+
+# Inside the toolchain: where this checkout is built.
+if [ -n "${CHRONTEL_TOOLCHAIN:-}" ]; then
+	BUILD=$CACHE/build-$(key <<<"$TOP $CHRONTEL_TOOLCHAIN $CHRONTEL_GUEST")
+	export CARGO_TARGET_DIR=$BUILD/cargo CHRONTEL_BOOT=$BUILD/boot
+fi
