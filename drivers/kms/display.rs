@@ -1,0 +1,301 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The life of a display transmitter: probe, pictures, hot-plug, faults, sleep and unbind.
+//!
+//! A driver's probe reads the devicetree into a [`Board`] and an [`Input`], gets its [`Power`],
+//! starts the chip with [`Display::new`] and hands the input to [`Display::publish`]. In that
+//! order, a bad devicetree or a deferral leaves the chip untouched.
+//!
+//! # Locks
+//!
+//! DRM's locks come first, then an output's sink, then a DDC adapter, then the chip's state, then
+//! the chip's bus. DRM is notified with none of ours held.
+
+#![forbid(unsafe_code)]
+
+mod engine;
+mod hotplug;
+mod output;
+mod power;
+mod shared;
+
+pub use power::Power;
+
+use crate::{
+    drm::{
+        bridge::Registration,
+        connector::Status,
+        sink::{Signal, Sink},
+    },
+    i2c::Bus,
+    irq,
+    log::probe_error,
+    of::Node,
+    pm::Sleep,
+    pure::board::{Board, OutputState},
+};
+use engine::Engine;
+use kernel::{
+    device::{Bound, Device},
+    fmt,
+    prelude::*,
+    sync::Arc,
+};
+use output::Output;
+use shared::{Core, Shared};
+
+/// A failure of the chip. It is logged once for each outage, so it should name the cause.
+pub trait Fault: fmt::Display {
+    /// Returns the error code for callers.
+    fn errno(&self) -> Error;
+
+    /// Returns whether it may pass, as a bus error does.
+    ///
+    /// Such a fault is retried, and if it persists the chip is restarted until it answers. Any
+    /// other is final: the chip stays as it is until the next commit.
+    fn is_transient(&self) -> bool {
+        true
+    }
+}
+
+/// How to learn that a display has come or gone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Watch {
+    /// Do nothing: the chip will interrupt, or cannot tell.
+    Wait,
+    /// Call [`Chip::detect`] once now, since an interrupt may have been missed.
+    Once,
+    /// Call [`Chip::detect`] every so many milliseconds.
+    Poll(u32),
+}
+
+/// The registers of a chip.
+///
+/// Calls never overlap, and are made only while the chip is powered and its driver is bound. After
+/// any transient fault, [`Chip::apply`] runs again before anything else.
+pub trait Chip: Send + Unpin + 'static {
+    /// The chip's abilities.
+    type Board: Board;
+
+    /// The chip's failures.
+    type Fault: Fault;
+
+    /// Whether [`Chip::apply`] can go from one picture straight to the next. If not, each mode set
+    /// turns the output off first.
+    const SEAMLESS: bool = false;
+
+    /// Takes over a chip of which nothing is known: checks its identity, and forgets any shadow.
+    fn start(&mut self) -> Result<(), Self::Fault>;
+
+    /// Makes each output do what `outputs` says, sending only what has changed.
+    fn apply(&mut self, outputs: &[OutputState]) -> Result<(), Self::Fault>;
+
+    /// Looks for a display on `output`, or returns `None` if that would disturb a picture.
+    ///
+    /// This is not called for a panel, for a connector with `hpd-gpios`, or for an analog display
+    /// that answers on DDC.
+    fn detect(&mut self, output: usize) -> Result<Option<Status>, Self::Fault>;
+
+    /// Says how `output` must be watched in the chip's present state.
+    fn watch(&self, output: usize) -> Watch;
+
+    /// Releases the interrupt line, and arms it again.
+    fn acknowledge(&mut self) -> Result<(), Self::Fault> {
+        Ok(())
+    }
+}
+
+struct Port<'a> {
+    output: usize,
+    endpoint: Node<'a>,
+    sink: Sink,
+}
+
+/// One pixel input of a chip, and the outputs that the devicetree wires to it.
+pub struct Input<'a> {
+    node: Node<'a>,
+    ports: KVec<Port<'a>>,
+}
+
+impl<'a> Input<'a> {
+    /// Starts with no outputs. `node` holds the ports, and is where a controller finds the bridge.
+    pub fn new(node: Node<'a>) -> Self {
+        Self {
+            node,
+            ports: KVec::new(),
+        }
+    }
+
+    /// Adds `output` if `port` leads anywhere, and returns whether it does.
+    ///
+    /// The first output added is the one that the display controller attaches.
+    pub fn wire(&mut self, output: usize, port: u32, signal: Signal) -> Result<bool> {
+        let Some(sink) = Sink::find(&self.node, port, signal)? else {
+            return Ok(false);
+        };
+        let endpoint = self.node.required_endpoint(port, signal.name())?;
+        self.ports.push(
+            Port {
+                output,
+                endpoint,
+                sink,
+            },
+            GFP_KERNEL,
+        )?;
+        Ok(true)
+    }
+
+    /// Returns whether the connector of `output` has `hpd-gpios`.
+    pub fn has_hpd_gpio(&self, output: usize) -> bool {
+        self.ports
+            .iter()
+            .any(|port| port.output == output && port.sink.has_hpd_gpio())
+    }
+
+    /// Makes the chip's own sensing count for `output`, even if its connector has `hpd-gpios`.
+    pub fn ignore_hpd_gpio(&mut self, output: usize) {
+        if let Some(sink) = self.sink(output) {
+            sink.ignore_hpd_gpio();
+        }
+    }
+
+    /// Fails the probe unless some output is wired.
+    pub fn require_output(&self) -> Result {
+        if self.ports.is_empty() {
+            return Err(self.node.error(EINVAL, fmt!("no output port is wired")));
+        }
+        Ok(())
+    }
+
+    /// Makes `ddc` the bus on which the EDID of `output` is read.
+    pub fn set_ddc(&mut self, output: usize, ddc: Bus) {
+        if let Some(sink) = self.sink(output) {
+            sink.set_ddc(ddc);
+        }
+    }
+
+    fn sink(&mut self, output: usize) -> Option<&mut Sink> {
+        self.ports
+            .iter_mut()
+            .find(|port| port.output == output)
+            .map(|port| &mut port.sink)
+    }
+}
+
+/// A running chip. Dropping it powers the chip down, and nothing reaches the chip after that.
+pub struct Display<C: Chip> {
+    core: Arc<Core<C>>,
+    irq: Option<irq::Registration<Core<C>>>,
+}
+
+impl<C: Chip> Display<C> {
+    /// Powers `chip` up, starts it with all outputs off, and takes its interrupt.
+    pub fn new(
+        dev: &Device<Bound>,
+        board: C::Board,
+        chip: C,
+        power: Power,
+        irq: Option<irq::Line>,
+    ) -> Result<Self> {
+        let engine = Engine::start(dev, &board, chip, power)?;
+        let core = Arc::pin_init(Core::new(Shared::new(dev, board, engine)), GFP_KERNEL)?;
+        let mut this = Self { core, irq: None };
+        if let Some(line) = irq {
+            // Under the lock, so that the handler finds the line when it first runs.
+            this.irq = Some(this.core.locked(|state| {
+                let registration =
+                    irq::Registration::new(dev, line, this.core.clone()).map_err(|error| {
+                        probe_error(dev, error, fmt!("cannot take the line in interrupts"))
+                    })?;
+                state.hotplug.set_line(Some(line));
+                Ok::<_, Error>(registration)
+            })?);
+        }
+        Ok(this)
+    }
+
+    /// Offers `input` and its outputs to display controllers.
+    pub fn publish(&self, dev: &Device<Bound>, mut input: Input<'_>) -> Result {
+        let group = input
+            .ports
+            .iter()
+            .fold(0, |mask, port| mask | output::bit(port.output));
+        // The first goes last: a controller may attach it at once, and it brings the others along.
+        while let Some(Port {
+            output,
+            endpoint,
+            sink,
+        }) = input.ports.pop()
+        {
+            let first = input.ports.is_empty();
+            let node = if first { &input.node } else { &endpoint };
+            let bridge =
+                Registration::new(dev, node, self.core.board.edge(output), sink, |sink| {
+                    Output::new(self.core.clone(), output, group, first, sink)
+                })?;
+            self.core
+                .add_bridge(output, Arc::new(bridge, GFP_KERNEL)?)?;
+        }
+        Ok(())
+    }
+
+    /// Returns a way to the chip for its other interfaces, such as GPIOs or debugfs.
+    pub fn handle(&self) -> Handle<C> {
+        Handle(self.core.clone())
+    }
+}
+
+impl<C: Chip> Sleep for Display<C> {
+    fn suspend(&self) {
+        self.core.locked(|state| {
+            state.hotplug.suspend();
+            state.engine.sleep();
+        });
+    }
+
+    fn resume(&self) {
+        self.core.locked(|state| {
+            state.engine.wake();
+            state.hotplug.resume();
+        });
+    }
+}
+
+impl<C: Chip> Drop for Display<C> {
+    fn drop(&mut self) {
+        self.core.locked(|state| state.hotplug.set_line(None));
+        self.irq = None;
+        self.core.stop();
+        for output in 0..C::Board::OUTPUTS {
+            if let Some(bridge) = self.core.take_bridge(output) {
+                bridge.bridge().ops().unbind();
+            }
+        }
+        self.core.locked(|state| state.engine.unbind());
+    }
+}
+
+/// A way to the chip that may outlive its [`Display`].
+///
+/// Calls fail with `ENODEV` after unbind, and with `EBUSY` while the system sleeps.
+pub struct Handle<C: Chip>(Arc<Core<C>>);
+
+impl<C: Chip> Clone for Handle<C> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<C: Chip> Handle<C> {
+    /// Runs `operation` on the chip, again if it meets a transient fault.
+    pub fn run<R>(&self, operation: impl FnMut(&mut C) -> Result<R, C::Fault>) -> Result<R> {
+        self.0.locked(|state| state.engine.run(operation))
+    }
+
+    /// Lets `change` edit the driver's own settings, without bus traffic, and then applies them.
+    ///
+    /// While the system sleeps, that is left to the resume.
+    pub fn change(&self, change: impl FnOnce(&mut C, &[OutputState]) -> Result) -> Result {
+        self.0.locked(|state| state.engine.change(change))
+    }
+}

@@ -1,0 +1,279 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Keeps a chip in the state that DRM wants, through bus errors and sleep.
+
+use super::{Chip, Fault, Power, Watch};
+use crate::{
+    drm::bridge::Settings,
+    log::probe_error,
+    pure::{
+        board::{Board, OutputState, Stream},
+        control,
+    },
+};
+use kernel::{device::Device, prelude::*, sync::aref::ARef};
+
+/// How often an operation is tried before the chip counts as lost.
+const ATTEMPTS: usize = 3;
+
+/// What the chip needs next.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    Power,
+    Start,
+    Apply,
+    Nothing,
+}
+
+enum Failure<F> {
+    Power(Error),
+    Chip(F),
+}
+
+impl<F: Fault> Fault for Failure<F> {
+    fn errno(&self) -> Error {
+        match self {
+            Self::Power(error) => *error,
+            Self::Chip(fault) => fault.errno(),
+        }
+    }
+
+    fn is_transient(&self) -> bool {
+        match self {
+            Self::Power(_) => true,
+            Self::Chip(fault) => fault.is_transient(),
+        }
+    }
+}
+
+impl<F: Fault> kernel::fmt::Display for Failure<F> {
+    fn fmt(&self, f: &mut kernel::fmt::Formatter<'_>) -> kernel::fmt::Result {
+        match self {
+            Self::Power(_) => f.write_str("cannot power the chip up"),
+            Self::Chip(fault) => fault.fmt(f),
+        }
+    }
+}
+
+type Operation<'a, C> = &'a mut dyn FnMut(&mut C) -> Result<(), <C as Chip>::Fault>;
+
+struct Hardware<C> {
+    chip: C,
+    power: Power,
+    stage: Stage,
+}
+
+impl<C: Chip> Hardware<C> {
+    /// Catches the chip up with `wanted`, then runs `operation`.
+    fn attempt(
+        &mut self,
+        wanted: &[OutputState],
+        operation: Operation<'_, C>,
+    ) -> Result<(), Failure<C::Fault>> {
+        if self.stage == Stage::Power {
+            self.power.up().map_err(Failure::Power)?;
+            self.stage = Stage::Start;
+        }
+        if self.stage == Stage::Start {
+            self.chip.start().map_err(Failure::Chip)?;
+            self.stage = Stage::Apply;
+        }
+        let applied = match core::mem::replace(&mut self.stage, Stage::Nothing) {
+            Stage::Apply => self.chip.apply(wanted),
+            _ => Ok(()),
+        };
+        applied
+            .and_then(|()| operation(&mut self.chip))
+            .map_err(|fault| {
+                // The operation may have stopped halfway through a sequence.
+                if fault.is_transient() {
+                    self.stage = Stage::Apply;
+                }
+                Failure::Chip(fault)
+            })
+    }
+
+    fn persist(
+        &mut self,
+        attempts: usize,
+        wanted: &[OutputState],
+        operation: Operation<'_, C>,
+    ) -> Result<(), Failure<C::Fault>> {
+        let mut left = attempts;
+        loop {
+            left -= 1;
+            match self.attempt(wanted, operation) {
+                Err(failure) if left > 0 && failure.is_transient() => {}
+                result => return result,
+            }
+        }
+    }
+}
+
+pub(super) struct Engine<C> {
+    dev: ARef<Device>,
+    /// `None` after unbind.
+    hardware: Option<Hardware<C>>,
+    wanted: KVec<OutputState>,
+    /// All outputs off, with no allocation on the way to sleep.
+    dark: KVec<OutputState>,
+    /// The commit that each output's controls came from.
+    serials: KVec<u64>,
+    asleep: bool,
+    lost: bool,
+}
+
+impl<C: Chip> Engine<C> {
+    /// Powers the chip up and starts it, or says why the probe fails.
+    pub(super) fn start(dev: &Device, board: &C::Board, chip: C, power: Power) -> Result<Self> {
+        let mut wanted = KVec::from_elem(OutputState::default(), C::Board::OUTPUTS, GFP_KERNEL)?;
+        for (output, state) in wanted.iter_mut().enumerate() {
+            state.controls = control::defaults(board.controls(output));
+        }
+        let mut dark = KVec::new();
+        dark.extend_from_slice(&wanted, GFP_KERNEL)?;
+        let serials = KVec::from_elem(0, wanted.len(), GFP_KERNEL)?;
+
+        let mut hardware = Hardware {
+            chip,
+            power,
+            stage: Stage::Power,
+        };
+        hardware
+            .persist(ATTEMPTS, &wanted, &mut |_| Ok(()))
+            .map_err(|failure| probe_error(dev, failure.errno(), fmt!("{failure}")))?;
+        let hardware = Some(hardware);
+        Ok(Self {
+            dev: dev.into(),
+            hardware,
+            wanted,
+            dark,
+            serials,
+            asleep: false,
+            lost: false,
+        })
+    }
+
+    fn execute(&mut self, operation: Operation<'_, C>) -> Result {
+        let hardware = self.hardware.as_mut().ok_or(ENODEV)?;
+        if self.asleep {
+            return Err(EBUSY);
+        }
+        let was_lost = self.lost;
+        let result = hardware.persist(if was_lost { 1 } else { ATTEMPTS }, &self.wanted, operation);
+        self.lost =
+            result.as_ref().is_err_and(Fault::is_transient) || hardware.stage < Stage::Apply;
+        if self.lost {
+            // It may be without power by now, so nothing that it was told counts.
+            hardware.stage = hardware.stage.min(Stage::Start);
+        }
+        match &result {
+            Err(failure) if !was_lost => dev_err!(self.dev, "{failure} ({:?})\n", failure.errno()),
+            Ok(()) if was_lost => dev_info!(self.dev, "the chip answers again\n"),
+            _ => {}
+        }
+        result.map_err(|failure| failure.errno())
+    }
+
+    /// Runs `operation` on a chip that is up to date.
+    pub(super) fn run<R>(
+        &mut self,
+        mut operation: impl FnMut(&mut C) -> Result<R, C::Fault>,
+    ) -> Result<R> {
+        let mut value = None;
+        self.execute(&mut |chip| operation(chip).map(|result| value = Some(result)))?;
+        value.ok_or(EIO)
+    }
+
+    /// Brings the chip up to date now, or at the resume if it sleeps.
+    pub(super) fn refresh(&mut self) -> Result {
+        let hardware = self.hardware.as_mut().ok_or(ENODEV)?;
+        hardware.stage = hardware.stage.min(Stage::Apply);
+        if self.asleep {
+            return Ok(());
+        }
+        self.execute(&mut |_| Ok(()))
+    }
+
+    pub(super) fn change(
+        &mut self,
+        change: impl FnOnce(&mut C, &[OutputState]) -> Result,
+    ) -> Result {
+        change(
+            &mut self.hardware.as_mut().ok_or(ENODEV)?.chip,
+            &self.wanted,
+        )?;
+        self.refresh()
+    }
+
+    /// Notes the picture that `output` is to show, and returns whether that is news.
+    pub(super) fn want_stream(&mut self, output: usize, stream: Option<Stream>) -> bool {
+        self.wanted
+            .get_mut(output)
+            .is_some_and(|state| core::mem::replace(&mut state.stream, stream) != stream)
+    }
+
+    /// Notes the controls of `output` unless a later commit has, and returns whether that is news.
+    pub(super) fn want_controls(
+        &mut self,
+        output: usize,
+        Settings { values, serial }: Settings,
+    ) -> bool {
+        match (self.wanted.get_mut(output), self.serials.get_mut(output)) {
+            // A connector that the controller owns has no serial numbers, and no races either.
+            (Some(state), Some(latest)) if serial >= *latest || serial == 0 => {
+                *latest = serial;
+                core::mem::replace(&mut state.controls, values) != values
+            }
+            _ => false,
+        }
+    }
+
+    pub(super) fn is_lit(&self, output: usize) -> bool {
+        self.wanted
+            .get(output)
+            .is_some_and(|state| state.stream.is_some())
+    }
+
+    /// Returns whether the chip has stopped answering, and should be tried again.
+    pub(super) fn is_lost(&self) -> bool {
+        self.lost && !self.asleep && self.hardware.is_some()
+    }
+
+    pub(super) fn watch(&self, output: usize) -> Watch {
+        match &self.hardware {
+            Some(hardware) if !self.asleep && !self.lost => hardware.chip.watch(output),
+            _ => Watch::Wait,
+        }
+    }
+
+    /// Turns everything off, and remembers what was wanted.
+    pub(super) fn sleep(&mut self) {
+        let Some(hardware) = self.hardware.as_mut().filter(|_| !self.asleep) else {
+            return;
+        };
+        self.asleep = true;
+        if hardware.stage >= Stage::Apply {
+            hardware.stage = Stage::Apply;
+            // Neither failure is a reason to keep the system awake.
+            if let Err(failure) = hardware.persist(ATTEMPTS, &self.dark, &mut |_| Ok(())) {
+                dev_warn!(self.dev, "cannot turn the outputs off: {failure}\n");
+            }
+        }
+        hardware.stage = Stage::Power;
+        if let Err(error) = hardware.power.down() {
+            dev_warn!(self.dev, "cannot power the chip down ({error:?})\n");
+        }
+    }
+
+    pub(super) fn wake(&mut self) {
+        self.asleep = false;
+        // A failure is logged, and leaves the chip lost, to be tried again.
+        let _ = self.refresh();
+    }
+
+    pub(super) fn unbind(&mut self) {
+        self.sleep();
+        self.hardware = None;
+    }
+}

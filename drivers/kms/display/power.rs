@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Supplies and the reset line.
+
+use crate::{gpio, log::probe_error, of::Node};
+use kernel::{
+    prelude::*,
+    regulator::{Disabled, Enabled, Regulator},
+    str::CString,
+    time::{delay::fsleep, Delta},
+};
+
+// No datasheet gives either time. These chips have no firmware to load, so both are generous.
+const RESET_PULSE: Delta = Delta::from_millis(1);
+const START_UP: Delta = Delta::from_millis(2);
+
+/// Whichever supplies and reset line the devicetree gives. Dropping it turns the supplies off.
+pub struct Power {
+    /// The next to turn on is last.
+    off: KVec<Regulator<Disabled>>,
+    /// The next to turn off is last.
+    on: KVec<Regulator<Enabled>>,
+    reset: Option<gpio::Output>,
+}
+
+impl Power {
+    /// Gets `<name>-supply` for each of `supplies`, in the order of turning on, and `reset-gpios`.
+    ///
+    /// The supplies stay as they are, and the chip is held in reset.
+    pub fn get(node: &Node<'_>, supplies: &[&CStr]) -> Result<Self> {
+        let dev = node.dev();
+        let mut off = KVec::with_capacity(supplies.len(), GFP_KERNEL)?;
+        for &name in supplies.iter().rev() {
+            let property = CString::try_from_fmt(fmt!("{name}-supply"))?;
+            if node.reference(&property)? {
+                let supply = Regulator::<Disabled>::get(dev, name)
+                    .map_err(|error| probe_error(dev, error, fmt!("cannot get {name}-supply")))?;
+                off.push(supply, GFP_KERNEL)?;
+            }
+        }
+        Ok(Self {
+            on: KVec::with_capacity(off.len(), GFP_KERNEL)?,
+            off,
+            reset: gpio::Output::optional(dev, c"reset", true)?,
+        })
+    }
+
+    /// Turns the supplies on and releases the reset. A second call only resets the chip.
+    pub(super) fn up(&mut self) -> Result {
+        // Both vectors have room for every supply, so no push fails.
+        while let Some(supply) = self.off.pop() {
+            match supply.try_into_enabled() {
+                Ok(supply) => self.on.push(supply, GFP_KERNEL)?,
+                Err(failure) => {
+                    self.off.push(failure.regulator, GFP_KERNEL)?;
+                    return Err(failure.error);
+                }
+            }
+        }
+        if let Some(reset) = &mut self.reset {
+            reset.set(true)?;
+            fsleep(RESET_PULSE);
+            reset.set(false)?;
+        }
+        if self.reset.is_some() || !self.on.is_empty() {
+            fsleep(START_UP);
+        }
+        Ok(())
+    }
+
+    /// Asserts the reset and turns the supplies off.
+    pub(super) fn down(&mut self) -> Result {
+        let reset = self.reset.as_mut().map_or(Ok(()), |reset| reset.set(true));
+        while let Some(supply) = self.on.pop() {
+            match supply.try_into_disabled() {
+                Ok(supply) => self.off.push(supply, GFP_KERNEL)?,
+                Err(failure) => {
+                    self.on.push(failure.regulator, GFP_KERNEL)?;
+                    return Err(failure.error);
+                }
+            }
+        }
+        reset
+    }
+}
+
+impl Drop for Power {
+    fn drop(&mut self) {
+        // A supply that refuses is tried once more by its own `drop`.
+        let _ = self.down();
+    }
+}

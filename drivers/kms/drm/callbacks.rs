@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The `struct drm_bridge_funcs` that forwards to [`Operations`].
+//!
+//! Every callback has one contract: DRM calls it through [`Table::FUNCS`], as that structure's
+//! documentation describes. Its `raw` is therefore the C bridge of a live `Bridge<T>`.
+
+use super::{
+    bridge::{Bridge, Operations},
+    commit::Check,
+    connector::Connector,
+    mode, property,
+};
+use crate::{
+    bindings::{
+        self, drm_atomic_commit, drm_bridge, drm_bridge_state, drm_connector, drm_connector_state,
+        drm_crtc_state,
+    },
+    module::ModuleRef,
+    pure::{board::Stream, bus::BusFormat},
+};
+use core::{marker::PhantomData, mem, ptr, sync::atomic::Ordering};
+use kernel::{error::from_result, prelude::*};
+
+// SAFETY: The structure holds only optional function pointers.
+const EMPTY: bindings::drm_bridge_funcs = unsafe { mem::zeroed() };
+
+/// A table with no callbacks.
+pub(super) const NONE: &bindings::drm_bridge_funcs = &EMPTY;
+
+pub(super) struct Table<T>(PhantomData<T>);
+
+impl<T: Operations> Table<T> {
+    pub(super) const FUNCS: &'static bindings::drm_bridge_funcs = &bindings::drm_bridge_funcs {
+        attach: Some(Self::attach),
+        detach: Some(Self::detach),
+        destroy: Some(Self::destroy),
+        mode_valid: Some(Self::mode_valid),
+        atomic_get_input_bus_fmts: Some(Self::input_formats),
+        atomic_check: Some(Self::check),
+        atomic_enable: Some(Self::enable),
+        atomic_disable: Some(Self::disable),
+        atomic_create_state: Some(bindings::drm_atomic_helper_bridge_create_state),
+        atomic_duplicate_state: Some(bindings::drm_atomic_helper_bridge_duplicate_state),
+        atomic_destroy_state: Some(bindings::drm_atomic_helper_bridge_destroy_state),
+        detect: Some(Self::detect),
+        get_modes: Some(Self::get_modes),
+        edid_read: Some(Self::edid_read),
+        hpd_enable: Some(Self::listen::<true>),
+        hpd_disable: Some(Self::listen::<false>),
+        ..EMPTY
+    };
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn attach(
+        raw: *mut drm_bridge,
+        encoder: *mut bindings::drm_encoder,
+        flags: bindings::drm_bridge_attach_flags,
+    ) -> c_int {
+        // SAFETY: By the contract; this is the `attach` callback.
+        from_result(|| unsafe { Bridge::<T>::from_raw(raw).attach(encoder, flags) }.map(|()| 0))
+    }
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn detach(raw: *mut drm_bridge) {
+        // SAFETY: By the contract.
+        let bridge = unsafe { Bridge::<T>::from_raw(raw) };
+        // A controller that goes away without disabling its outputs leaves them lit.
+        bridge.ops.disable(false);
+        if !bridge
+            .attached
+            .swap(ptr::null_mut(), Ordering::AcqRel)
+            .is_null()
+        {
+            // SAFETY: By the invariant of `Bridge`, it owned a reference while `attached` was set.
+            drop(unsafe { ModuleRef::reclaim() });
+        }
+    }
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn destroy(raw: *mut drm_bridge) {
+        // SAFETY: The last reference is gone, so nothing else reaches the fields. Dropping leaves
+        // the C bridge as it is, and the caller frees the memory.
+        unsafe { raw.cast::<Bridge<T>>().drop_in_place() };
+    }
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn mode_valid(
+        raw: *mut drm_bridge,
+        _info: *const bindings::drm_display_info,
+        raw_mode: *const bindings::drm_display_mode,
+    ) -> bindings::drm_mode_status {
+        // SAFETY: By the contract, under which the mode is valid and does not change.
+        let (ops, raw_mode) = unsafe { (Bridge::<T>::from_raw(raw).ops(), &*raw_mode) };
+        let timing = mode::timing(raw_mode);
+        let outcome = mode::check_plain(raw_mode).and_then(|()| ops.check_mode(&timing));
+        mode::status(outcome.inspect_err(|&refusal| ops.explain(&timing, refusal)))
+    }
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn input_formats(
+        raw: *mut drm_bridge,
+        _state: *mut drm_bridge_state,
+        crtc: *mut drm_crtc_state,
+        _connector: *mut drm_connector_state,
+        _output_format: u32,
+        count: *mut c_uint,
+    ) -> *mut u32 {
+        // SAFETY: By the contract, this runs in the atomic check of a connector on `crtc`.
+        let formats = unsafe {
+            Bridge::<T>::from_raw(raw)
+                .ops
+                .input_formats(&Check::new(crtc))
+        };
+        // The caller takes a count of zero for "no format fits", and null with any other for ENOMEM.
+        let (array, length) = match formats {
+            Ok(formats) if formats.is_empty() => (ptr::null_mut(), 0),
+            Ok(formats) => {
+                let (array, length, _capacity) = formats.into_raw_parts();
+                (array, length as c_uint)
+            }
+            Err(_) => (ptr::null_mut(), 1),
+        };
+        // SAFETY: By the contract `count` is writable. The caller's `kfree()` suits a `KVec`.
+        unsafe { *count = length };
+        array
+    }
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn check(
+        raw: *mut drm_bridge,
+        state: *mut drm_bridge_state,
+        crtc: *mut drm_crtc_state,
+        connector: *mut drm_connector_state,
+    ) -> c_int {
+        // SAFETY: By the contract, the three states are the new ones of a commit that is being
+        // checked, which this thread alone may change.
+        from_result(|| unsafe {
+            let bridge = Bridge::<T>::from_raw(raw);
+            let values = property::settings(bridge, (*connector).connector, connector).values;
+            let multiplier = bridge.ops.check(&Check::new(crtc), &values)?;
+            (*state).input_bus_cfg.flags = bridge.timings.input_bus_flags;
+            if multiplier != 1 {
+                let adjusted = &raw mut (*crtc).adjusted_mode;
+                (*adjusted).crtc_clock = (*adjusted)
+                    .clock
+                    .checked_mul(multiplier.into())
+                    .ok_or(ERANGE)?;
+            }
+            Ok(0)
+        })
+    }
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn enable(raw: *mut drm_bridge, commit: *mut drm_atomic_commit) {
+        // SAFETY: By the contract, `commit` lights this bridge's encoder. The check has therefore
+        // put the connector, its CRTC and this bridge into it, and their new states stay valid and
+        // unchanged until the commit signals `hw_done`.
+        unsafe {
+            let bridge = Bridge::<T>::from_raw(raw);
+            let connector =
+                bindings::drm_atomic_get_new_connector_for_encoder(commit, (*raw).encoder);
+            let state = bindings::drm_atomic_get_new_bridge_state(commit, raw);
+            if connector.is_null() || state.is_null() {
+                return;
+            }
+            let connector_state = bindings::kms_new_connector_state(commit, connector);
+            let crtc = bindings::kms_new_crtc_state(commit, (*connector_state).crtc);
+            let stream = Stream {
+                mode: mode::timing(&(*crtc).mode),
+                adjusted: mode::timing(&(*crtc).adjusted_mode),
+                format: BusFormat((*state).input_bus_cfg.format),
+            };
+            bridge.ops.enable(
+                stream,
+                property::settings(bridge, connector, connector_state),
+            );
+        }
+    }
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn disable(raw: *mut drm_bridge, commit: *mut drm_atomic_commit) {
+        // SAFETY: By the contract, `commit` is being applied. A CRTC that it routes to the encoder
+        // has a new state in it.
+        unsafe {
+            let crtc = bindings::drm_atomic_get_new_crtc_for_encoder(commit, (*raw).encoder);
+            let restart = !crtc.is_null() && (*bindings::kms_new_crtc_state(commit, crtc)).active;
+            Bridge::<T>::from_raw(raw).ops.disable(restart);
+        }
+    }
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn detect(
+        raw: *mut drm_bridge,
+        connector: *mut drm_connector,
+    ) -> bindings::drm_connector_status {
+        // SAFETY: By the contract. The probe helpers hold both locks that `Connector` asks for.
+        unsafe {
+            Bridge::<T>::from_raw(raw)
+                .ops
+                .detect(Connector::from_raw(connector))
+        }
+        .as_raw()
+    }
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn get_modes(raw: *mut drm_bridge, connector: *mut drm_connector) -> c_int {
+        // SAFETY: By the contract. The probe helpers hold both locks that `Connector` asks for, and
+        // `connection_mutex` guards the connector's state.
+        unsafe {
+            let bridge = Bridge::<T>::from_raw(raw);
+            let values = property::settings(bridge, connector, (*connector).state).values;
+            bridge
+                .ops
+                .add_modes(Connector::from_raw(connector), &values)
+        }
+    }
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn edid_read(
+        raw: *mut drm_bridge,
+        connector: *mut drm_connector,
+    ) -> *const bindings::drm_edid {
+        // SAFETY: By the contract. The probe helpers hold both locks that `Connector` asks for.
+        let edid = unsafe {
+            Bridge::<T>::from_raw(raw)
+                .ops
+                .read_edid(Connector::from_raw(connector))
+        };
+        edid.map_or(ptr::null(), |edid| edid.into_raw())
+    }
+
+    /// # Safety
+    ///
+    /// See the module's documentation.
+    unsafe extern "C" fn listen<const LISTENING: bool>(raw: *mut drm_bridge) {
+        // SAFETY: By the contract.
+        unsafe { Bridge::<T>::from_raw(raw) }.ops.listen(LISTENING);
+    }
+}

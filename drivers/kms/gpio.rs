@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! GPIO lines that a driver drives, and in [`chip`] those that it provides.
+//!
+//! C header: [`include/linux/gpio/consumer.h`](srctree/include/linux/gpio/consumer.h)
+
+pub mod chip;
+
+use crate::{bindings, device, log::probe_error};
+use core::ptr::NonNull;
+use kernel::{
+    device::Device,
+    error::{from_err_ptr, to_result},
+    prelude::*,
+};
+
+/// An output line. Its values are logical: the devicetree says which level is active.
+///
+/// # Invariants
+///
+/// The descriptor is requested, and owned by this instance.
+pub struct Output(NonNull<bindings::gpio_desc>);
+
+// SAFETY: A descriptor belongs to no thread.
+unsafe impl Send for Output {}
+
+impl Output {
+    /// Requests the line in the property `<name>-gpios`, if there is one, and sets it to `active`.
+    pub fn optional(dev: &Device, name: &CStr, active: bool) -> Result<Option<Self>> {
+        let flags = if active {
+            bindings::GPIOD_OUT_HIGH
+        } else {
+            bindings::GPIOD_OUT_LOW
+        };
+        // SAFETY: `dev` is valid and `name` is a C string, which the function copies.
+        let desc =
+            unsafe { bindings::gpiod_get_optional(device::raw(dev), name.as_char_ptr(), flags) };
+        match from_err_ptr(desc) {
+            // INVARIANT: The request succeeded.
+            Ok(desc) => Ok(NonNull::new(desc).map(Self)),
+            Err(error) => Err(probe_error(dev, error, fmt!("cannot get {name}-gpios"))),
+        }
+    }
+
+    /// Sets the line. This may sleep.
+    pub fn set(&mut self, active: bool) -> Result {
+        // SAFETY: By the type invariant, the descriptor is requested.
+        to_result(unsafe { bindings::gpiod_set_value_cansleep(self.0.as_ptr(), active.into()) })
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        // SAFETY: By the type invariant, `self` owns the descriptor.
+        unsafe { bindings::gpiod_put(self.0.as_ptr()) };
+    }
+}

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The input of bindgen: kernel headers, and wrappers for their macros and inline functions. */
+
+#ifndef KMS_HELPERS_H
+#define KMS_HELPERS_H
+
+#include <linux/gpio/consumer.h>
+#include <linux/gpio/driver.h>
+#include <linux/i2c.h>
+#include <linux/media-bus-format.h>
+#include <linux/module.h>
+#include <linux/of_graph.h>
+#include <linux/workqueue.h>
+
+#include <drm/drm_atomic.h>
+#include <drm/drm_atomic_state_helper.h>
+#include <drm/drm_bridge.h>
+#include <drm/drm_connector.h>
+#include <drm/drm_edid.h>
+#include <drm/drm_modeset_helper_vtables.h>
+#include <drm/drm_print.h>
+#include <drm/drm_probe_helper.h>
+
+/* bindgen cannot expand BIT(). */
+static const u32 KMS_DL_FLAG_AUTOPROBE_CONSUMER = DL_FLAG_AUTOPROBE_CONSUMER;
+
+struct module *kms_this_module(void);
+bool kms_try_module_get(struct module *module);
+void kms_module_put(struct module *module);
+
+struct fwnode_handle *kms_graph_endpoint(const struct device_node *node, u32 port);
+
+void kms_init_delayed_work(struct delayed_work *work, work_func_t func);
+void kms_mod_freezable_work(struct delayed_work *work, unsigned int delay_ms);
+
+struct drm_connector_state *
+kms_new_connector_state(struct drm_atomic_commit *commit, struct drm_connector *connector);
+struct drm_connector_state *
+kms_old_connector_state(struct drm_atomic_commit *commit, struct drm_connector *connector);
+struct drm_crtc_state *kms_new_crtc_state(struct drm_atomic_commit *commit, struct drm_crtc *crtc);
+void kms_connector_helper_add(struct drm_connector *connector,
+			      const struct drm_connector_helper_funcs *funcs);
+
+#endif /* KMS_HELPERS_H */

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! I2C transfers.
+//!
+//! C header: [`include/linux/i2c.h`](srctree/include/linux/i2c.h)
+
+use crate::{
+    bindings, irq,
+    pure::register::{Register, Write},
+};
+use core::{
+    marker::PhantomData,
+    ptr::{self, NonNull},
+};
+use kernel::{
+    device::{Core, Device},
+    error::to_result,
+    i2c::I2cClient,
+    prelude::*,
+    sync::aref::ARef,
+};
+
+/// One message of a transfer.
+///
+/// # Invariants
+///
+/// `buf` is valid for `len` bytes during `'a`, and for writes if `I2C_M_RD` is set.
+#[repr(transparent)]
+pub struct Message<'a>(bindings::i2c_msg, PhantomData<&'a mut [u8]>);
+
+impl<'a> Message<'a> {
+    /// Creates a message that sends `data`.
+    pub fn write<const N: usize>(address: u16, data: &'a [u8; N]) -> Self {
+        Self::new::<N>(address, 0, data.as_ptr().cast_mut())
+    }
+
+    /// Creates a message that fills `data`.
+    pub fn read<const N: usize>(address: u16, data: &'a mut [u8; N]) -> Self {
+        Self::new::<N>(address, bindings::I2C_M_RD as u16, data.as_mut_ptr())
+    }
+
+    fn new<const N: usize>(addr: u16, flags: u16, buf: *mut u8) -> Self {
+        const_assert!(N <= u16::MAX as usize);
+        // INVARIANT: Both callers borrow `N` bytes for `'a`, mutably for a read.
+        Self(
+            bindings::i2c_msg {
+                addr,
+                flags,
+                len: N as u16,
+                buf,
+            },
+            PhantomData,
+        )
+    }
+}
+
+/// A counted reference to an I2C adapter.
+///
+/// # Invariants
+///
+/// `_dev` is the device inside `adapter`. `i2c_del_adapter()` waits for that device's release, so
+/// the adapter and its algorithm stay usable.
+#[derive(Clone)]
+pub struct Bus {
+    adapter: NonNull<bindings::i2c_adapter>,
+    _dev: ARef<Device>,
+}
+
+// SAFETY: An adapter belongs to no thread.
+unsafe impl Send for Bus {}
+// SAFETY: The I2C core locks the adapter around each transfer.
+unsafe impl Sync for Bus {}
+
+impl Bus {
+    /// Takes a reference on `adapter`, or returns `None` if it is null.
+    ///
+    /// # Safety
+    ///
+    /// `adapter` must be null or point to a registered adapter.
+    pub(crate) unsafe fn from_raw(adapter: *mut bindings::i2c_adapter) -> Option<Self> {
+        let adapter = NonNull::new(adapter)?;
+        // SAFETY: By the contract, the adapter's device is registered.
+        let dev = unsafe { Device::get_device(&raw mut (*adapter.as_ptr()).dev) };
+        // INVARIANT: `dev` is the adapter's device.
+        Some(Self { adapter, _dev: dev })
+    }
+
+    pub(crate) fn as_raw(&self) -> *mut bindings::i2c_adapter {
+        self.adapter.as_ptr()
+    }
+}
+
+/// Turns the return value of a transfer of `count` messages into a result.
+pub(crate) fn transfer_result(done: c_int, count: c_int) -> Result {
+    to_result(done)?;
+    // Some adapters report a missing acknowledge as a short count.
+    if done == count {
+        Ok(())
+    } else {
+        Err(EIO)
+    }
+}
+
+/// A chip on an I2C bus.
+///
+/// A transfer needs `&mut self`, so only the owner of the client reaches the chip.
+pub struct Client {
+    bus: Bus,
+    address: u16,
+    irq: Option<irq::Line>,
+}
+
+impl Client {
+    /// Creates the client of the device being probed.
+    pub fn new(dev: &I2cClient<Core<'_>>) -> Result<Self> {
+        let raw = ptr::from_ref(dev).cast::<bindings::i2c_client>();
+        // SAFETY: `I2cClient` is a transparent wrapper of `struct i2c_client`. During the probe
+        // its adapter is registered, and a positive `irq` is the one that the core mapped for it.
+        unsafe {
+            Ok(Self {
+                bus: Bus::from_raw((*raw).adapter).ok_or(ENODEV)?,
+                address: (*raw).addr,
+                irq: ((*raw).irq > 0).then(|| irq::Line::new((*raw).irq.unsigned_abs())),
+            })
+        }
+    }
+
+    /// Returns the chip's address.
+    pub fn address(&self) -> u16 {
+        self.address
+    }
+
+    /// Returns the chip's interrupt, if the devicetree gives one.
+    pub fn irq(&self) -> Option<irq::Line> {
+        self.irq
+    }
+
+    /// Sends `messages` as one transfer, with repeated starts between them.
+    pub fn transfer(&mut self, messages: &mut [Message<'_>]) -> Result {
+        let count = c_int::try_from(messages.len())?;
+        // SAFETY: The adapter is usable by the invariant of `Bus`. `Message` is a transparent
+        // wrapper of `i2c_msg`, and its buffer is valid by its invariant.
+        let done = unsafe {
+            bindings::i2c_transfer(self.bus.as_raw(), messages.as_mut_ptr().cast(), count)
+        };
+        transfer_result(done, count)
+    }
+
+    /// Reads the byte-wide register at `address`.
+    pub fn read_byte(&mut self, address: u8) -> Result<u8> {
+        let mut value = [0];
+        self.transfer(&mut [
+            Message::write(self.address, &[address]),
+            Message::read(self.address, &mut value),
+        ])?;
+        Ok(value[0])
+    }
+
+    /// Reads the register `R`.
+    pub fn read<R: Register>(&mut self) -> Result<R> {
+        self.read_byte(R::ADDRESS).map(R::from)
+    }
+
+    /// Writes one register.
+    pub fn write(&mut self, write: Write) -> Result {
+        self.transfer(&mut [Message::write(self.address, &[write.address, write.value])])
+    }
+}

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Messages that name the cause of a failure, and register dumps.
+
+use crate::{bindings, device, pure::register::Layout};
+use core::ptr;
+use kernel::{
+    device::Device,
+    fmt::{Arguments, Formatter, Write},
+    prelude::*,
+};
+
+/// Logs why a probe fails, and returns `error`.
+///
+/// [`EPROBE_DEFER`] is not logged; its reason goes to `devices_deferred` in debugfs.
+pub fn probe_error(dev: &Device, error: Error, why: Arguments<'_>) -> Error {
+    // SAFETY: `dev` is valid, and `%pA` takes a pointer to `Arguments`.
+    unsafe {
+        bindings::dev_err_probe(
+            device::raw(dev),
+            error.to_errno(),
+            c"%pA\n".as_char_ptr(),
+            ptr::from_ref(&why),
+        )
+    };
+    error
+}
+
+/// Logs a line that `drm.debug=0x4` turns on.
+///
+/// Refusals go here: compositors try configurations freely, and must not fill the log.
+pub(crate) fn kms_debug(dev: &Device, what: Arguments<'_>) {
+    // SAFETY: `dev` is valid, the descriptor may be null, and `%pA` takes a pointer to `Arguments`.
+    unsafe {
+        bindings::__drm_dev_dbg(
+            ptr::null_mut(),
+            device::raw(dev),
+            bindings::DRM_UT_KMS,
+            c"%pA\n".as_char_ptr(),
+            ptr::from_ref(&what),
+        )
+    };
+}
+
+/// Prints each register of `layouts` on a line, with its fields by name, as `read` returns it.
+pub fn dump_registers(
+    f: &mut Formatter<'_>,
+    layouts: &[Layout],
+    read: &mut dyn FnMut(u8) -> Result<u8>,
+) -> kernel::fmt::Result {
+    let upper = |f: &mut Formatter<'_>, name: &[u8]| {
+        f.write_str(" ")?;
+        name.iter()
+            .try_for_each(|byte| f.write_char(byte.to_ascii_uppercase().into()))
+    };
+    for layout in layouts {
+        f.write_fmt(fmt!("{:02x}h", layout.address))?;
+        upper(f, layout.name())?;
+        match read(layout.address) {
+            Ok(value) => {
+                f.write_fmt(fmt!(" = {value:02x}h:"))?;
+                for (name, field) in layout.fields(value) {
+                    upper(f, name)?;
+                    f.write_fmt(fmt!("={field}"))?;
+                }
+            }
+            Err(error) => f.write_fmt(fmt!(" is unreadable ({error:?})"))?,
+        }
+        f.write_str("\n")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Devicetree nodes: checked properties, and the graph of ports and endpoints.
+//!
+//! A reader that finds a bad value logs one line that names the property, and fails with `EINVAL`.
+//!
+//! C header: [`include/linux/property.h`](srctree/include/linux/property.h)
+
+use crate::{bindings, log::probe_error, pure::bus::Edge};
+use core::{
+    ops::RangeInclusive,
+    ptr::{self, NonNull},
+};
+use kernel::{
+    container_of,
+    device::{property::FwNode, Device},
+    fmt::Arguments,
+    prelude::*,
+    sync::aref::ARef,
+};
+
+/// A devicetree node that the driver of `dev` reads.
+///
+/// # Invariants
+///
+/// `fwnode` is embedded in a `struct device_node`.
+#[derive(Clone)]
+pub struct Node<'a> {
+    dev: &'a Device,
+    fwnode: ARef<FwNode>,
+}
+
+impl<'a> Node<'a> {
+    /// Returns the node of `dev`.
+    pub fn of(dev: &'a Device) -> Result<Self> {
+        match dev.fwnode().filter(|fwnode| fwnode.is_of_node()) {
+            // INVARIANT: Just checked.
+            Some(fwnode) => Ok(Self {
+                dev,
+                fwnode: fwnode.into(),
+            }),
+            None => Err(probe_error(
+                dev,
+                ENODEV,
+                fmt!("the device has no devicetree node"),
+            )),
+        }
+    }
+
+    /// Returns the device that is being probed.
+    pub fn dev(&self) -> &'a Device {
+        self.dev
+    }
+
+    fn raw(&self) -> *mut bindings::fwnode_handle {
+        ptr::from_ref::<FwNode>(&self.fwnode).cast_mut().cast()
+    }
+
+    /// Returns the C node, which is valid while `self` is.
+    pub(crate) fn device_node(&self) -> *mut bindings::device_node {
+        // SAFETY: By the type invariant.
+        unsafe { container_of!(self.raw(), bindings::device_node, fwnode) }
+    }
+
+    /// Takes over a reference that a lookup from `self` returned.
+    ///
+    /// # Safety
+    ///
+    /// `raw` must be null, or a devicetree node on which the caller owns a reference.
+    unsafe fn adopt(&self, raw: *mut bindings::fwnode_handle) -> Option<Self> {
+        // SAFETY: `FwNode` is a transparent wrapper, and the caller gives up its reference.
+        let fwnode = unsafe { ARef::from_raw(NonNull::new(raw)?.cast()) };
+        // INVARIANT: By the contract.
+        Some(Self {
+            dev: self.dev,
+            fwnode,
+        })
+    }
+
+    /// Keeps the node alive beyond the probe.
+    pub(crate) fn keep(&self) -> ARef<FwNode> {
+        self.fwnode.clone()
+    }
+
+    /// Returns the enabled child called `name`, whatever its unit address.
+    pub fn child(&self, name: &CStr) -> Option<Self> {
+        // INVARIANT: A devicetree node has devicetree children.
+        let fwnode = self.fwnode.get_child_by_name(name)?;
+        Some(Self {
+            dev: self.dev,
+            fwnode,
+        })
+    }
+
+    /// Returns the enabled children.
+    pub fn children(&self) -> impl Iterator<Item = Self> + use<'a, '_> {
+        // INVARIANT: A devicetree node has devicetree children.
+        self.fwnode.children().map(|fwnode| Self {
+            dev: self.dev,
+            fwnode,
+        })
+    }
+
+    /// Returns the endpoint of port number `port`.
+    pub fn endpoint(&self, port: u32) -> Option<Self> {
+        // SAFETY: The node is valid. The lookup returns null or a counted devicetree node.
+        unsafe { self.adopt(bindings::kms_graph_endpoint(self.device_node(), port)) }
+    }
+
+    /// Returns the endpoint of port number `port`, which carries `what` and must be there.
+    pub fn required_endpoint(&self, port: u32, what: &str) -> Result<Self> {
+        self.endpoint(port)
+            .ok_or_else(|| self.error(EINVAL, fmt!("port@{port} ({what}) has no endpoint")))
+    }
+
+    /// Returns the device node at the other end of this endpoint.
+    pub fn remote(&self) -> Result<Self> {
+        // SAFETY: The node is valid. The lookup returns null or a counted devicetree node.
+        unsafe { self.adopt(bindings::fwnode_graph_get_remote_port_parent(self.raw())) }
+            .ok_or_else(|| self.invalid(c"remote-endpoint", "is missing or leads nowhere"))
+    }
+
+    /// Returns the device that the kernel has made from this node, if any.
+    pub(crate) fn device(&self) -> Option<ARef<Device>> {
+        // SAFETY: The node is valid. The function returns null or a counted device, of which
+        // `Device` is a transparent wrapper.
+        unsafe {
+            let dev = NonNull::new(bindings::get_dev_from_fwnode(self.raw()))?;
+            Some(ARef::from_raw(dev.cast()))
+        }
+    }
+
+    /// Returns whether `status` leaves the node enabled.
+    pub fn is_enabled(&self) -> bool {
+        // SAFETY: The node is valid.
+        unsafe { bindings::fwnode_device_is_available(self.raw()) }
+    }
+
+    /// Returns whether `compatible` lists `name`.
+    pub fn is_compatible(&self, name: &CStr) -> bool {
+        self.fwnode
+            .property_match_string(c"compatible", name)
+            .is_ok()
+    }
+
+    /// Returns whether the property is there.
+    pub fn has(&self, name: &CStr) -> bool {
+        self.fwnode.property_present(name)
+    }
+
+    /// Returns the raw value of a property. The typed C readers accept values that are too long.
+    fn bytes(&self, name: &CStr) -> Option<&[u8]> {
+        let mut length = 0;
+        // SAFETY: The node is valid, `name` is a C string and `length` is writable.
+        let property = unsafe {
+            bindings::of_find_property(self.device_node(), name.as_char_ptr(), &mut length)
+        };
+        let property = NonNull::new(property)?;
+        Some(match usize::try_from(length) {
+            // SAFETY: The value has `length` bytes, and a property lives as long as its node.
+            Ok(length @ 1..) => unsafe {
+                core::slice::from_raw_parts((*property.as_ptr()).value.cast(), length)
+            },
+            _ => &[],
+        })
+    }
+
+    /// Reads a property that has no value.
+    pub fn flag(&self, name: &CStr) -> Result<bool> {
+        match self.bytes(name) {
+            None => Ok(false),
+            Some([]) => Ok(true),
+            Some(_) => Err(self.invalid(name, "is a flag and takes no value")),
+        }
+    }
+
+    /// Reads `N` cells.
+    pub fn cells<const N: usize>(&self, name: &CStr) -> Result<Option<[u32; N]>> {
+        let Some(bytes) = self.bytes(name) else {
+            return Ok(None);
+        };
+        if bytes.len() != 4 * N {
+            return Err(self.error(EINVAL, fmt!("{name} must be {N} 32-bit cell(s)")));
+        }
+        let mut cells = [0; N];
+        for (cell, bytes) in cells.iter_mut().zip(bytes.chunks_exact(4)) {
+            *cell = bytes
+                .iter()
+                .fold(0, |cell, &byte| cell << 8 | u32::from(byte));
+        }
+        Ok(Some(cells))
+    }
+
+    /// Returns whether the property is there, which must then point to a node.
+    ///
+    /// The regulator core would put a dummy in the place of a broken reference.
+    pub fn reference(&self, name: &CStr) -> Result<bool> {
+        let Some([phandle]) = self.cells(name)? else {
+            return Ok(false);
+        };
+        // SAFETY: The lookup takes any number, and returns null or a counted devicetree node.
+        let target = unsafe {
+            NonNull::new(bindings::of_find_node_by_phandle(phandle))
+                .and_then(|node| self.adopt(&raw mut (*node.as_ptr()).fwnode))
+        };
+        target
+            .map(|_| true)
+            .ok_or_else(|| self.invalid(name, "does not point to a node"))
+    }
+
+    /// Reads one cell, as a signed number within `range`.
+    pub fn number(&self, name: &CStr, range: RangeInclusive<i32>) -> Result<Option<i32>> {
+        match self.cells(name)?.map(|[cell]| cell as i32) {
+            Some(value) if !range.contains(&value) => {
+                let (min, max) = range.into_inner();
+                Err(self.error(EINVAL, fmt!("{name} is {value}, outside {min} to {max}")))
+            }
+            value => Ok(value),
+        }
+    }
+
+    /// Reads one cell from 0 to `max`.
+    pub fn up_to(&self, name: &CStr, max: u16) -> Result<Option<u16>> {
+        Ok(self.number(name, 0..=max.into())?.map(|value| value as u16))
+    }
+
+    /// Reads a string, and returns what `choices` pairs it with.
+    pub fn choice<T: Copy>(&self, name: &CStr, choices: &[(&CStr, T)]) -> Result<Option<T>> {
+        let Some(bytes) = self.bytes(name) else {
+            return Ok(None);
+        };
+        match choices
+            .iter()
+            .find(|(text, _)| text.to_bytes_with_nul() == bytes)
+        {
+            Some(&(_, value)) => Ok(Some(value)),
+            None => Err(self.invalid(name, "is not one of the strings that the binding lists")),
+        }
+    }
+
+    /// Reads `pclk-sample` of an endpoint. Without it, or for both edges, the rising one leads.
+    pub fn sampling_edge(&self) -> Result<Edge> {
+        Ok(match self.up_to(c"pclk-sample", 2)? {
+            Some(0) => Edge::Falling,
+            _ => Edge::Rising,
+        })
+    }
+
+    /// Logs that the property `name` is wrong, and returns `EINVAL`.
+    pub fn invalid(&self, name: &CStr, why: &str) -> Error {
+        self.error(EINVAL, fmt!("{name} {why}"))
+    }
+
+    /// Logs a fault of this node, and returns `error`.
+    pub fn error(&self, error: Error, what: Arguments<'_>) -> Error {
+        probe_error(self.dev, error, fmt!("{}: {what}", &*self.fwnode))
+    }
+}

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a chip can do on one board, and what it is asked to do.
+
+use super::{
+    bus::{BusFormat, Edge},
+    control::{Control, Values},
+    mode::{Mode, Refusal},
+};
+
+/// A picture on its way from the display controller. It has passed the checks of [`Board`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stream {
+    /// The mode that user space asked for.
+    pub mode: Mode,
+    /// The mode as the controller sends it. It may round the clock or change a sync polarity, and
+    /// does so after the checks.
+    pub adjusted: Mode,
+    /// The negotiated format.
+    pub format: BusFormat,
+}
+
+/// What one output is to do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct OutputState {
+    /// The picture to show, or `None` for off.
+    pub stream: Option<Stream>,
+    /// The values of the output's controls.
+    pub controls: Values,
+}
+
+/// The abilities of a chip as its devicetree wires it.
+///
+/// Every refusal happens here, so that a commit can fail only on the bus. DRM may ask after the
+/// driver is unbound, which is why this is apart from the chip's registers.
+///
+/// An `output` is a number below [`Board::OUTPUTS`] that the driver gives each of its outputs.
+pub trait Board: Send + Sync + 'static {
+    /// How many outputs the chip has, wired or not.
+    const OUTPUTS: usize;
+
+    /// Returns the formats that the wiring can bring to `output`, the best first.
+    fn formats(&self, output: usize) -> impl Iterator<Item = BusFormat>;
+
+    /// Returns the edge on which the input of `output` samples.
+    fn edge(&self, output: usize) -> Edge;
+
+    /// Refuses a mode that `output` can never show.
+    fn check_mode(&self, output: usize, mode: &Mode) -> Result<(), Refusal>;
+
+    /// Refuses one of [`Board::formats`] that `output` cannot take.
+    fn check_format(&self, _output: usize, _format: BusFormat) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// Refuses control values that do not go with `mode`.
+    fn check_controls(
+        &self,
+        _output: usize,
+        _mode: &Mode,
+        _values: &Values,
+    ) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// Refuses two outputs of one input that cannot show its picture at the same time.
+    fn check_pair(&self, _a: usize, _b: usize) -> Result<(), Refusal> {
+        Err(Refusal::Because("the chip lights one output at a time"))
+    }
+
+    /// Returns the modes of an output that has no EDID to read, the preferred one first.
+    fn modes(&self, _output: usize, _values: &Values) -> impl Iterator<Item = Mode> {
+        core::iter::empty()
+    }
+
+    /// Returns the controls of `output`. Only the first [`MAX_CONTROLS`] count.
+    ///
+    /// [`MAX_CONTROLS`]: super::control::MAX_CONTROLS
+    fn controls(&self, _output: usize) -> &[Control] {
+        &[]
+    }
+
+    /// Returns how many times faster than the pixel clock the controller must run its link.
+    ///
+    /// The atomic check puts the product in `adjusted_mode.crtc_clock`.
+    fn link_multiplier(&self, _mode: &Mode) -> u8 {
+        1
+    }
+}
