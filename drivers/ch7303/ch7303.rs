@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! DRM bridge driver for the Chrontel CH7302 and CH7303 DVI, VGA and HDTV transmitters.
+//!
+//! # Limitations
+//!
+//! - The driver is written from the datasheet and has not run on a real chip.
+//!   `Documentation/ch7303.rst` lists what it assumes where the datasheet is silent.
+//! - There is no scaler, and one pixel input: all outputs that are lit show the same timing.
+//! - The hot-plug interrupt is promised only while DVI is on, so DVI is polled while it is off.
+//! - Macrovision has no public registers, and stays off.
+
+mod chip;
+mod config;
+mod debugfs;
+mod devicetree;
+mod format;
+mod gpio;
+mod hdtv;
+mod program;
+mod regs;
+
+use chip::{Chip, Part};
+use kernel::{
+    device::Core,
+    i2c::{self, I2cClient},
+    of,
+    prelude::*,
+};
+use kms::{
+    display::{Display, Power},
+    of::Node,
+    pm::{Sleep, Sleeping},
+};
+
+struct Ch7303 {
+    _debugfs: Pin<KBox<kernel::debugfs::Scope<debugfs::Files>>>,
+    _gpio: Option<kms::gpio::chip::Registration<gpio::Pins>>,
+    display: Display<Chip>,
+}
+
+impl Ch7303 {
+    fn new(dev: &I2cClient<Core<'_>>, part: Part) -> Result<Self> {
+        let client = kms::i2c::Client::new(dev)?;
+        let (dev, irq) = (dev.as_ref(), client.irq());
+        let node = Node::of(dev)?;
+        let has_gpios = node.flag(c"gpio-controller")?;
+        if has_gpios && node.cells(c"#gpio-cells")? != Some([2]) {
+            return Err(node.invalid(c"#gpio-cells", "must be 2"));
+        }
+        let (config, input) = devicetree::read(&node, &client)?;
+        let power = Power::get(&node, devicetree::SUPPLIES)?;
+
+        let display = Display::new(dev, config, Chip::new(client, part, config), power, irq)?;
+        let pins = gpio::Pins {
+            chip: display.handle(),
+            has_interrupt: irq.is_some(),
+        };
+        let this = Self {
+            _debugfs: debugfs::create(dev, display.handle())?,
+            _gpio: has_gpios
+                .then(|| kms::gpio::chip::Registration::new(dev, pins))
+                .transpose()?,
+            display,
+        };
+        this.display.publish(dev, input)?;
+        dev_info!(dev, "found a {}\n", part.name());
+        Ok(this)
+    }
+}
+
+impl Sleep for Ch7303 {
+    fn suspend(&self) {
+        self.display.suspend();
+    }
+
+    fn resume(&self) {
+        self.display.resume();
+    }
+}
+
+kernel::of_device_table!(
+    OF_TABLE,
+    Part,
+    [
+        (of::DeviceId::new(c"chrontel,ch7302"), Part::Ch7302),
+        (of::DeviceId::new(c"chrontel,ch7303"), Part::Ch7303),
+    ]
+);
+
+impl i2c::Driver for Ch7303 {
+    type IdInfo = Part;
+    type Data<'bound> = Self;
+
+    const OF_ID_TABLE: Option<of::IdTable<Part>> = Some(&OF_TABLE);
+
+    fn probe<'bound>(
+        dev: &'bound I2cClient<Core<'_>>,
+        part: Option<&'bound Part>,
+    ) -> impl PinInit<Self, Error> + 'bound {
+        part.ok_or(ENODEV).and_then(|&part| Self::new(dev, part))
+    }
+
+    fn shutdown<'bound>(_dev: &'bound I2cClient<Core<'_>>, this: Pin<&Self>) {
+        this.suspend();
+    }
+}
+
+kernel::module_driver!(<T>, Sleeping<i2c::Adapter<T>>, {
+    type: Ch7303,
+    name: "ch7303",
+    description: "Chrontel CH7302/CH7303 DVI, VGA and HDTV bridge",
+    license: "GPL",
+});

@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The sequences on the chip's serial port.
+
+use super::{
+    config::{Config, Hotplug, DVI},
+    program::{power, Extras, Program, Shadow},
+    regs::*,
+};
+use kernel::{
+    fmt,
+    prelude::*,
+    time::{delay::fsleep, Delta},
+};
+use kms::{
+    display::{self, Watch},
+    drm::connector::Status,
+    i2c::Client,
+    pure::{
+        board::OutputState,
+        register::{Register, Write},
+    },
+};
+
+const DVI_POLL_MS: u32 = 1000;
+const LOAD_POLL_MS: u32 = 3000;
+
+/// The datasheet gives no time for the DACs to settle under SENSE. A 75 ohm line needs far less.
+const SENSE_SETTLE: Delta = Delta::from_micros(100);
+
+/// The two parts differ only in their IDs, and in Macrovision.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Part {
+    Ch7302,
+    Ch7303,
+}
+
+impl Part {
+    /// Returns the contents of VID and DID.
+    fn ids(self) -> [u8; 2] {
+        match self {
+            Self::Ch7302 => [0x00, 0x38],
+            Self::Ch7303 => [0x80, 0x39],
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Ch7302 => "CH7302",
+            Self::Ch7303 => "CH7303",
+        }
+    }
+}
+
+pub(crate) enum Fault {
+    /// A transfer to this register failed.
+    Bus(u8, Error),
+    /// VID and DID are these, and not the part's.
+    Identity(Part, [u8; 2]),
+    /// A register does not hold what was written.
+    Reset,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Bus(address, _) => {
+                f.write_fmt(fmt!("no answer on the bus for register {address:02x}h"))
+            }
+            Self::Identity(part, [vid, did]) => {
+                let (name, [part_vid, part_did]) = (part.name(), part.ids());
+                f.write_fmt(fmt!(
+                    "wrong chip ID: version {vid:02x}h, device {did:02x}h; a {name} has {part_vid:02x}h, {part_did:02x}h"
+                ))
+            }
+            Self::Reset => f.write_str("the chip keeps losing its settings"),
+        }
+    }
+}
+
+impl display::Fault for Fault {
+    fn errno(&self) -> Error {
+        match *self {
+            Self::Bus(_, error) => error,
+            Self::Identity(..) => ENODEV,
+            Self::Reset => EIO,
+        }
+    }
+}
+
+fn send(client: &mut Client, write: Write) -> Result<(), Fault> {
+    client
+        .write(write)
+        .map_err(|error| Fault::Bus(write.address, error))
+}
+
+pub(crate) struct Chip {
+    client: Client,
+    part: Part,
+    pub(crate) config: Config,
+    pub(crate) extras: Extras,
+    shadow: Shadow,
+    /// What the chip is running, apart from a sequence in progress.
+    program: Program,
+    /// Whether DVIT has been read since DVI came on. Before that, a change may have gone unseen.
+    dvit_current: bool,
+}
+
+impl Chip {
+    pub(crate) fn new(client: Client, part: Part, config: Config) -> Self {
+        let extras = Extras::default();
+        let program = Program::new(&config, &extras, &[]);
+        Self {
+            client,
+            part,
+            config,
+            extras,
+            shadow: Shadow::default(),
+            program,
+            dvit_current: false,
+        }
+    }
+
+    pub(crate) fn read_byte(&mut self, address: u8) -> Result<u8, Fault> {
+        self.client
+            .read_byte(address)
+            .map_err(|error| Fault::Bus(address, error))
+    }
+
+    pub(crate) fn read<R: Register>(&mut self) -> Result<R, Fault> {
+        self.read_byte(R::ADDRESS).map(R::from)
+    }
+
+    fn write(&mut self, write: Write) -> Result<(), Fault> {
+        self.shadow
+            .update(write, |write| send(&mut self.client, write))
+    }
+
+    /// Reads CD, and notices if the chip has been reset behind our back.
+    ///
+    /// HPIE gives that away for free. Without it, PM takes another read.
+    fn read_cd(&mut self) -> Result<Cd, Fault> {
+        let cd = self.read::<Cd>()?;
+        let intact = if self.program.cd.hpie() {
+            cd.hpie()
+        } else {
+            Some(self.read::<Pm>()?) == self.shadow.get()
+        };
+        if !intact {
+            self.shadow.forget();
+            return Err(Fault::Reset);
+        }
+        Ok(cd)
+    }
+
+    /// Runs `sequence` with the chip awake, since DVIT and HPIR may be dead in full power-down.
+    fn awake<R>(
+        &mut self,
+        sequence: impl FnOnce(&mut Self) -> Result<R, Fault>,
+    ) -> Result<R, Fault> {
+        if self.program.pm.fpd() {
+            self.write(power(true, false).write())?;
+        }
+        let result = sequence(self)?;
+        self.write(self.program.pm.write())?;
+        Ok(result)
+    }
+
+    /// Senses the loads on the DACs, which must be idle (register 20h).
+    fn sense_load(&mut self) -> Result<bool, Fault> {
+        let (cd, dc) = (self.program.cd, self.shadow.get().unwrap_or(Dc::DEFAULT));
+        self.write(dc.with_dacbp(false).with_synco(false).write())?;
+        self.write(power(self.program.dvi_on(), true).write())?;
+        self.write(cd.with_sense(true).write())?;
+        fsleep(SENSE_SETTLE);
+        self.write(cd.write())?;
+        let loads = self.read_cd()?.dact();
+        self.write(self.program.pm.write())?;
+        Ok(loads != 0)
+    }
+}
+
+impl display::Chip for Chip {
+    type Board = Config;
+    type Fault = Fault;
+
+    // The program turns DVI off by itself where the PLL needs that.
+    const SEAMLESS: bool = true;
+
+    fn start(&mut self) -> Result<(), Fault> {
+        self.shadow.forget();
+        let ids = [self.read::<Vid>()?.vid(), self.read::<Did>()?.did()];
+        if ids != self.part.ids() {
+            return Err(Fault::Identity(self.part, ids));
+        }
+        // Firmware may have changed reserved bits and registers that have no description.
+        self.write(Res::DEFAULT.with_resetib(false).with_resetdb(false).write())?;
+        self.write(Res::DEFAULT.write())
+    }
+
+    fn apply(&mut self, outputs: &[OutputState]) -> Result<(), Fault> {
+        self.program = Program::new(&self.config, &self.extras, outputs);
+        let current = core::mem::take(&mut self.dvit_current);
+        let stayed_on = self
+            .program
+            .run(&mut self.shadow, &mut |write| send(&mut self.client, write))?;
+        self.dvit_current = current && stayed_on;
+        Ok(())
+    }
+
+    fn detect(&mut self, output: usize) -> Result<Option<Status>, Fault> {
+        let found = if output == DVI {
+            let dvit = self.awake(Self::read_cd)?.dvit();
+            self.dvit_current = self.program.dvi_on();
+            dvit
+        } else if self.program.dacs_on() {
+            // Nothing can be sensed, but a reset would have gone unnoticed.
+            return self.read_cd().map(|_| None);
+        } else {
+            self.sense_load()?
+        };
+        Ok(Some(Status::found(found)))
+    }
+
+    fn watch(&self, output: usize) -> Watch {
+        // The interrupt is promised only while DVI is on.
+        let armed = self.config.hotplug == Hotplug::Interrupt && self.program.dvi_on();
+        match output {
+            DVI if armed && self.dvit_current => Watch::Wait,
+            DVI if armed => Watch::Once,
+            DVI => Watch::Poll(DVI_POLL_MS),
+            _ => Watch::Poll(LOAD_POLL_MS),
+        }
+    }
+
+    fn acknowledge(&mut self) -> Result<(), Fault> {
+        // Then the line is not ours: it is shared, or was released since.
+        if !self.program.cd.hpie() {
+            return Ok(());
+        }
+        self.awake(|chip| {
+            chip.read_cd()?;
+            chip.write(chip.program.gpio.with_hpir(true).write())?;
+            chip.write(chip.program.gpio.write())
+        })
+    }
+}

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The chip's folder in debugfs.
+
+use super::{
+    chip::Chip,
+    config::{Config, DVI, VGA, YPBPR},
+    hdtv,
+    program::Pattern,
+    regs::{self, Lock},
+};
+use kernel::{
+    debugfs::Scope, device::Device, fmt, prelude::*, str::CString, uaccess::UserSliceReader,
+};
+use kms::{
+    display::Handle,
+    pure::{
+        board::{Board, Stream},
+        mode::Mode,
+    },
+};
+
+const PATTERNS: [(&str, Pattern); 4] = [
+    ("off", Pattern::Off),
+    ("bars", Pattern::Bars),
+    ("ramp", Pattern::Ramp),
+    ("black", Pattern::Black),
+];
+
+pub(crate) struct Files {
+    dev: kernel::sync::aref::ARef<Device>,
+    chip: Handle<Chip>,
+}
+
+/// Creates `ch7303-<device>`, which lasts as long as the result.
+pub(crate) fn create(dev: &Device, chip: Handle<Chip>) -> Result<Pin<KBox<Scope<Files>>>> {
+    let name = CString::try_from_fmt(fmt!("ch7303-{}", dev.name()))?;
+    let files = Ok::<_, Error>(Files {
+        dev: dev.into(),
+        chip,
+    });
+    let scope = Scope::dir(files, &name, |files, dir| {
+        dir.read_callback_file(c"registers", files, &registers);
+        dir.read_callback_file(c"pll_lock", files, &pll_lock);
+        dir.read_write_callback_file(c"test_pattern", files, &pattern, &set_pattern);
+    });
+    KBox::pin_init(scope, GFP_KERNEL)
+}
+
+fn registers(files: &Files, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    kms::log::dump_registers(f, regs::LAYOUTS, &mut |address| {
+        files.chip.run(|chip| chip.read_byte(address))
+    })
+}
+
+fn pll_lock(files: &Files, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    f.write_str(match files.chip.run(Chip::read::<Lock>) {
+        Ok(lock) if lock.lockst() => "locked\n",
+        Ok(_) => "unlocked\n",
+        Err(_) => "unreadable\n",
+    })
+}
+
+fn pattern(files: &Files, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let current = files.chip.run(|chip| Ok(chip.extras.pattern));
+    let name = PATTERNS
+        .iter()
+        .find(|&&(_, pattern)| Ok(pattern) == current);
+    f.write_fmt(fmt!("{}\n", name.map_or("unreadable", |&(name, _)| name)))
+}
+
+/// Parses `OUTPUT NUMBER [+hsync] [+vsync]`. The number is kHz, or for YPbPr a mode of Table 14.
+fn forced<'a>(
+    config: &Config,
+    output: &[u8],
+    mut words: impl Iterator<Item = &'a [u8]>,
+) -> Result<(usize, Stream), &'static str> {
+    let digit = |number: u32, &byte: &u8| {
+        number
+            .checked_mul(10)?
+            .checked_add(char::from(byte).to_digit(10)?)
+    };
+    let number = words.next().and_then(|word| word.iter().try_fold(0, digit));
+    let number = number.ok_or("the output needs a pixel clock in kHz, or ypbpr a mode number")?;
+    // Only YPbPr depends on more of the timing than the clock and the polarities.
+    let any = Mode {
+        clock_khz: number,
+        ..hdtv::ROWS[0].mode
+    };
+    let (output, mut mode) = match output {
+        b"dvi" => (DVI, any),
+        b"vga" => (VGA, any),
+        b"ypbpr" => {
+            let row = hdtv::ROWS
+                .iter()
+                .find(|row| u32::from(row.number) == number);
+            (
+                YPBPR,
+                row.ok_or("the ypbpr modes are 48 to 60 and 63 to 66")?.mode,
+            )
+        }
+        _ => return Err("the outputs are dvi, vga and ypbpr"),
+    };
+    config
+        .check_clock(&mode)
+        .or(Err("the pixel clock is outside the chip's range"))?;
+    (mode.h.sync_high, mode.v.sync_high) = (false, false);
+    for word in words {
+        match word {
+            b"+hsync" => mode.h.sync_high = true,
+            b"+vsync" => mode.v.sync_high = true,
+            b"-hsync" | b"-vsync" => {}
+            _ => return Err("only +hsync, -hsync, +vsync and -vsync may follow"),
+        }
+    }
+    let format = config
+        .formats(output)
+        .find(|&format| config.check_format(output, format).is_ok());
+    Ok((
+        output,
+        Stream {
+            mode,
+            adjusted: mode,
+            format: format.ok_or("VGA needs RGB input")?,
+        },
+    ))
+}
+
+fn set_pattern(files: &Files, reader: &mut UserSliceReader) -> Result {
+    let refuse = |why: &str| {
+        dev_err!(files.dev, "test_pattern: {why}\n");
+        EINVAL
+    };
+    let mut buffer = [0; 48];
+    let text = buffer
+        .get_mut(..reader.len())
+        .ok_or_else(|| refuse("the line is too long"))?;
+    reader.read_slice(text)?;
+    let mut words = text
+        .split(u8::is_ascii_whitespace)
+        .filter(|word| !word.is_empty());
+
+    let first = words.next();
+    let named = PATTERNS
+        .iter()
+        .find(|(name, _)| Some(name.as_bytes()) == first);
+    let &(_, pattern) =
+        named.ok_or_else(|| refuse("the patterns are off, bars, ramp and black"))?;
+    files.chip.change(|chip, outputs| {
+        let forced = words
+            .next()
+            .map(|output| forced(&chip.config, output, words));
+        let forced = forced.transpose().map_err(refuse)?;
+        if forced.is_some() && outputs.iter().any(|output| output.stream.is_some()) {
+            return Err(refuse("a picture is showing, so give the pattern alone"));
+        }
+        (chip.extras.pattern, chip.extras.forced) = (pattern, forced);
+        Ok(())
+    })
+}

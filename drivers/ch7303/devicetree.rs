@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Reads the binding in `dt-bindings/chrontel,ch7303.yaml`.
+
+use super::{
+    config::{self, Config, Hotplug, DVI, MAX_POSITION, VGA, YPBPR},
+    format,
+    regs::Hp,
+};
+use kernel::prelude::*;
+use kms::{display::Input, drm::sink::Signal, i2c::Client, of::Node};
+
+/// In the order of turning on: the logic before its I/O and the analog blocks.
+pub(crate) const SUPPLIES: &[&CStr] = &[c"dvdd", c"vddv", c"avdd", c"tvdd", c"dac-vdd"];
+
+/// The values of `bus-type` in the kernel's `video-interfaces.yaml`.
+const BUS_TYPE_PARALLEL: i32 = 5;
+const BUS_TYPE_BT656: i32 = 6;
+
+/// Reads the input endpoint and the chip's own properties.
+fn config(node: &Node<'_>) -> Result<Config> {
+    let input = node.required_endpoint(0, "the pixel input")?;
+    let named = input.choice(c"chrontel,input-format", &format::ALL)?;
+    let wanted = named.unwrap_or(format::DEFAULT);
+    let embedded_sync =
+        input.number(c"bus-type", BUS_TYPE_PARALLEL..=BUS_TYPE_BT656)? == Some(BUS_TYPE_BT656);
+    let config = Config {
+        bus_width: match input.up_to(c"bus-width", u16::MAX)? {
+            None if embedded_sync => 8,
+            None => wanted.width,
+            Some(width @ (8 | 12 | 15 | 16)) => width as u8,
+            Some(_) => {
+                return Err(input.invalid(
+                    c"bus-width",
+                    "must be 8, 12, 15 or 16; 24-bit RGB uses 12 pins",
+                ))
+            }
+        },
+        data_shift: match input.up_to(c"data-shift", u16::MAX)? {
+            None => wanted.shift,
+            Some(shift @ (0 | 4)) => shift as u8,
+            Some(_) => return Err(input.invalid(c"data-shift", "must be 0 or 4")),
+        },
+        format: named,
+        embedded_sync,
+        double_clock: input.flag(c"chrontel,double-clock")?,
+        edge: input.sampling_edge()?,
+        deskew: input.number(c"chrontel,deskew", -7..=7)?.unwrap_or(0) as i8,
+        dac_gain: node.flag(c"chrontel,dac-gain0")?,
+        hotplug: Hotplug::Polled,
+        controls: config::controls(
+            node.up_to(c"chrontel,brightness", 100)?.unwrap_or(0),
+            node.up_to(c"chrontel,hpos", MAX_POSITION)?
+                .unwrap_or(Hp::DEFAULT.hp().into()),
+            node.up_to(c"chrontel,vpos", MAX_POSITION)?.unwrap_or(0),
+        ),
+    };
+
+    let (low, high) = (config.data_shift, config.data_shift + config.bus_width);
+    if low != 0 && config.bus_width != 8 {
+        return Err(input.invalid(c"data-shift", "needs a bus-width of 8"));
+    }
+    if named.is_some_and(|named| named.shift < low || named.shift + named.width > high) {
+        return Err(input.invalid(
+            c"chrontel,input-format",
+            "needs pins that bus-width and data-shift leave out",
+        ));
+    }
+    if embedded_sync
+        && !config
+            .usable_formats()
+            .any(|format| format.can_embed_sync())
+    {
+        return Err(input.invalid(
+            c"bus-type",
+            "asks for embedded sync, which needs 8-bit YCrCb on D[7:0]",
+        ));
+    }
+    if config.double_clock && input.up_to(c"pclk-sample", 2)? == Some(2) {
+        return Err(input.invalid(
+            c"pclk-sample",
+            "asks for both edges, but chrontel,double-clock uses one",
+        ));
+    }
+    Ok(config)
+}
+
+/// Reads the whole description, and finds the connectors.
+pub(crate) fn read<'a>(node: &Node<'a>, client: &Client) -> Result<(Config, Input<'a>)> {
+    if !matches!(client.address(), 0x75 | 0x76) {
+        return Err(node.invalid(c"reg", "must be 0x75 (AS high) or 0x76 (AS low)"));
+    }
+    if node.has(c"interrupts") || node.has(c"interrupts-extended") {
+        client
+            .irq()
+            .ok_or_else(|| node.invalid(c"interrupts", "names no usable interrupt"))?;
+    }
+    let mut config = config(node)?;
+
+    let mut input = Input::new(node.clone());
+    let dvi = input.wire(DVI, 1, Signal::Dvi)?;
+    let vga = input.wire(VGA, 2, Signal::Vga)?;
+    input.wire(YPBPR, 3, Signal::Component)?;
+    input.require_output()?;
+    if vga && config.usable_formats().all(|format| format.is_ycrcb()) {
+        let why = fmt!("port@2 (VGA) needs RGB, but bus-width, bus-type and chrontel,input-format allow only YCrCb");
+        return Err(node.error(EINVAL, why));
+    }
+
+    if client.irq().is_some() {
+        if !dvi {
+            return Err(node.invalid(
+                c"interrupts",
+                "reports DVI hot-plug, but port@1 (DVI) is not wired",
+            ));
+        }
+        config.hotplug = Hotplug::Interrupt;
+        input.ignore_hpd_gpio(DVI);
+    } else if input.has_hpd_gpio(DVI) {
+        config.hotplug = Hotplug::Gpio;
+    }
+    Ok((config, input))
+}
