@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! An open DRM device, and what it says of its connectors.
+
+use anyhow::{Context, Result};
+use drm::{
+    control::{
+        connector, crtc, dumbbuffer::DumbBuffer, encoder, framebuffer, property, Device as Control,
+        Mode, ModeTypeFlags, ResourceHandle,
+    },
+    ClientCapability, Device,
+};
+use protocol::{Connector, Timing};
+use std::{
+    collections::{BTreeMap, HashMap},
+    fs::{self, File},
+    os::{
+        fd::{AsFd, BorrowedFd},
+        unix::fs::MetadataExt,
+    },
+};
+
+/// `DRM_MODE_FLAG_PIC_AR_MASK`.
+const ASPECT_RATIO_FLAGS: u32 = 0xf << 19;
+
+pub struct Card {
+    file: File,
+    /// In the order of their encoders.
+    connectors: Vec<connector::Handle>,
+    pub encoders: Vec<encoder::Handle>,
+    /// Properties never change their description, and asking is slow.
+    properties: HashMap<property::Handle, property::Info>,
+    /// What we have put on each CRTC.
+    pub pictures: HashMap<crtc::Handle, (DumbBuffer, framebuffer::Handle)>,
+}
+
+impl AsFd for Card {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.file.as_fd()
+    }
+}
+
+impl Device for Card {}
+impl Control for Card {}
+
+/// The aspect ratio is left out: it is not part of the signal.
+pub fn timing(mode: Mode) -> Timing {
+    let m = drm_ffi::drm_mode_modeinfo::from(mode);
+    Timing {
+        clock_khz: m.clock,
+        h: [m.hdisplay, m.hsync_start, m.hsync_end, m.htotal],
+        v: [m.vdisplay, m.vsync_start, m.vsync_end, m.vtotal],
+        flags: m.flags & !ASPECT_RATIO_FLAGS,
+    }
+}
+
+impl Card {
+    pub fn open() -> Result<Self> {
+        let entry = fs::read_dir("/dev/dri")
+            .ok()
+            .and_then(|mut entries| entries.next());
+        let path = entry.context("there is no DRM device")??.path();
+        let file = File::options().read(true).write(true).open(path)?;
+        let mut card = Self {
+            file,
+            connectors: vec![],
+            encoders: vec![],
+            properties: HashMap::new(),
+            pictures: HashMap::new(),
+        };
+        card.set_client_capability(ClientCapability::Atomic, true)?;
+        // This fails if another client was first, and is the master.
+        let _ = card.release_master_lock();
+
+        let resources = card.resource_handles()?;
+        let mut order = BTreeMap::new();
+        for &handle in resources.connectors() {
+            let info = card.get_connector(handle, false)?;
+            order.insert(
+                resources
+                    .encoders()
+                    .iter()
+                    .position(|e| info.encoders().contains(e)),
+                handle,
+            );
+        }
+        card.connectors = order.into_values().collect();
+        card.encoders = resources.encoders().to_vec();
+        Ok(card)
+    }
+
+    pub fn is_removed(&self) -> bool {
+        self.file
+            .metadata()
+            .is_ok_and(|metadata| metadata.nlink() == 0)
+    }
+
+    /// Is the DRM master only during `action`. Other clients can be in between, and merely listing
+    /// a connector that has no modes would probe it.
+    pub fn as_master<R>(&mut self, action: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+        // If another client is the master, reading still works and a commit says why it fails.
+        let is_master = self.acquire_master_lock().is_ok();
+        let result = action(self);
+        if is_master {
+            self.release_master_lock()?;
+        }
+        result
+    }
+
+    pub fn connector(&self, index: usize) -> Result<connector::Handle> {
+        self.connectors
+            .get(index)
+            .copied()
+            .context("the DRM device has no connector for this output")
+    }
+
+    /// Returns the properties of `object` with their values.
+    pub fn properties(
+        &mut self,
+        object: impl ResourceHandle,
+    ) -> Result<BTreeMap<String, (property::Info, u64)>> {
+        let mut found = BTreeMap::new();
+        for (handle, value) in self.get_properties(object)? {
+            let info = self
+                .properties
+                .get(&handle)
+                .cloned()
+                .map_or_else(|| self.get_property(handle), Ok)?;
+            self.properties.insert(handle, info.clone());
+            found.insert(info.name().to_string_lossy().into_owned(), (info, value));
+        }
+        Ok(found)
+    }
+
+    pub fn describe(&mut self, probe: Option<usize>) -> Result<Vec<Connector>> {
+        if let Some(index) = probe {
+            let connector = self.connector(index)?;
+            self.as_master(|card| Ok(card.get_connector(connector, true)?))?;
+        }
+        (0..self.connectors.len())
+            .map(|index| self.describe_one(index))
+            .collect()
+    }
+
+    fn describe_one(&mut self, index: usize) -> Result<Connector> {
+        let info = self.get_connector(self.connectors[index], false)?;
+        let (mut edid, mut properties) = (vec![], BTreeMap::new());
+        for (name, (property, value)) in self.properties(info.handle())? {
+            match property.value_type() {
+                property::ValueType::Blob if name == "EDID" && value != 0 => {
+                    edid = self.get_property_blob(value)?
+                }
+                property::ValueType::UnsignedRange(..) => {
+                    drop(properties.insert(name, value.to_string()))
+                }
+                property::ValueType::Enum(choices) => {
+                    let choice = choices
+                        .values()
+                        .1
+                        .iter()
+                        .find(|choice| choice.value() == value);
+                    properties.extend(
+                        choice.map(|choice| (name, choice.name().to_string_lossy().into())),
+                    );
+                }
+                _ => {}
+            }
+        }
+        // Each connector has one encoder, so both have the same numbers.
+        let clones =
+            drm_ffi::mode::get_encoder(self.as_fd(), info.encoders()[0].into())?.possible_clones;
+        let mode = |&mode: &Mode| protocol::Mode {
+            timing: timing(mode),
+            preferred: mode.mode_type().contains(ModeTypeFlags::PREFERRED),
+        };
+        Ok(Connector {
+            name: format!("{}-{}", info.interface().as_str(), info.interface_id()),
+            status: format!("{:?}", info.state()).to_lowercase(),
+            edid,
+            modes: info.modes().iter().map(mode).collect(),
+            properties,
+            clones: (0..self.connectors.len())
+                .filter(|&other| other != index && (clones >> other) & 1 != 0)
+                .collect(),
+        })
+    }
+}

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What the simulator and its agent in the guest say to each other: a line of JSON each way.
+
+pub mod pattern;
+mod timing;
+
+pub use timing::Timing;
+
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// Connectors are numbered in the order of their encoders, which is that of the devicetree.
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Request {
+    /// Runs a shell command. Answered by [`Output`].
+    Run(String),
+    /// Lists the connectors, after probing the one given. Answered by a list of [`Connector`].
+    Connectors { probe: Option<usize> },
+    /// Lights connectors with a test picture. Others on the same CRTC stay lit and follow.
+    Show {
+        connectors: Vec<usize>,
+        timing: Timing,
+        seed: u32,
+        /// Which of the CRTCs that the first connector can use.
+        crtc: usize,
+    },
+    /// Replaces the picture of a connector, with no mode set.
+    Flip { connector: usize, seed: u32 },
+    /// Turns a connector off.
+    Off { connector: usize },
+    /// Sets a property. Answered by whether that took a mode set.
+    Set {
+        connector: usize,
+        property: String,
+        value: String,
+    },
+    /// Waits until there have been more hot-plug events than `seen`. Answered by their count.
+    Events { seen: u64, timeout_ms: u64 },
+    /// Keeps the DRM device open even when it is removed, or lets go of it again.
+    Hold(bool),
+}
+
+/// The outcome of a shell command.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Output {
+    pub status: i32,
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Mode {
+    pub timing: Timing,
+    pub preferred: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Connector {
+    pub name: String,
+    pub status: String,
+    pub edid: Vec<u8>,
+    pub modes: Vec<Mode>,
+    /// Numbers and choices, as `--set` takes them.
+    pub properties: BTreeMap<String, String>,
+    /// The other connectors that `possible_clones` allows beside this one.
+    pub clones: Vec<usize>,
+}

@@ -1,0 +1,311 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Builds a [`World`] from a devicetree overlay.
+
+use crate::{
+    chips::FAMILIES,
+    devicetree::{self, Node, Tree},
+    gpio::{self, Wire},
+    model::Family,
+    monitor::Monitor,
+    paths,
+    socket::Socket,
+    source::Source,
+    world::{Jack, World},
+};
+use anyhow::{bail, ensure, Context, Result};
+use std::{
+    collections::BTreeSet,
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+/// The modules of the chips' neighbours, by the end of their `compatible`.
+const SINK_MODULES: [(&str, &str); 2] = [
+    ("-connector", "display-connector"),
+    ("panel-lvds", "panel-lvds"),
+];
+const CONTROLLER_MODULES: [(&str, &str); 2] =
+    [("sim,display", "sim-display"), ("snps,arcpgu", "arcpgu")];
+
+pub struct Board {
+    /// The whole flattened tree.
+    pub blob: Vec<u8>,
+    pub world: World,
+    /// In an order in which no probe defers.
+    pub modules: Vec<&'static str>,
+    /// The I2C buses that something is wired to.
+    pub buses: BTreeSet<usize>,
+}
+
+/// The boards that come with the simulator.
+pub fn names() -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for entry in fs::read_dir(paths::boards())? {
+        names.extend(
+            entry?
+                .file_name()
+                .to_string_lossy()
+                .strip_suffix(".dtso")
+                .map(String::from),
+        );
+    }
+    names.sort();
+    Ok(names)
+}
+
+/// The overlay of a board that is given by its name or its path.
+pub fn locate(board: &str) -> Result<PathBuf> {
+    let names = names()?;
+    if names.iter().any(|name| name == board) {
+        return Ok(paths::boards().join(format!("{board}.dtso")));
+    }
+    ensure!(
+        Path::new(board).exists(),
+        "'{board}' is neither a file nor a board; the boards are: {}",
+        names.join(", ")
+    );
+    Ok(board.into())
+}
+
+/// The number in the label of one of the machine's I2C buses.
+pub fn bus_number(node: Node<'_>) -> Option<usize> {
+    let slot = node
+        .parent()
+        .filter(|_| node.is_compatible("virtio,device22"))?
+        .cell("reg")?;
+    Some((slot.checked_sub(0xa00_0400)? / 0x200) as usize)
+}
+
+/// The line and the flags in a specifier for `&gpio`.
+fn line(controller: Option<Node<'_>>, cells: &[u32]) -> Option<(usize, u32)> {
+    match (controller?.is_compatible("virtio,device29"), cells) {
+        (true, &[line, flags, ..]) if (line as usize) < gpio::COUNT => Some((line as usize, flags)),
+        _ => None,
+    }
+}
+
+/// The line of `&gpio` that a property names. One that names anything else is not wired.
+pub fn wire(node: Node<'_>, property: &str) -> Option<Wire> {
+    let (line, flags) = line(node.reference(property), node.cells(property).get(1..)?)?;
+    Some(Wire {
+        line,
+        active_low: flags & 1 != 0,
+    })
+}
+
+fn interrupt(node: Node<'_>) -> Option<Wire> {
+    let (line, trigger) = match node.cells("interrupts-extended").get(1..) {
+        Some(cells) => line(node.reference("interrupts-extended"), cells),
+        None => line(
+            node.reference("interrupt-parent"),
+            &node.cells("interrupts"),
+        ),
+    }?;
+    Some(Wire {
+        line,
+        active_low: trigger & (gpio::HIGH | gpio::RISING) == 0,
+    })
+}
+
+fn supply_switches(node: Node<'_>) -> Vec<Wire> {
+    let supplies = node
+        .property_names()
+        .filter(|name| name.ends_with("-supply"));
+    let switch = |regulator: Node<'_>| {
+        let wire = wire(regulator, "gpio").or(wire(regulator, "gpios"))?;
+        Some(Wire {
+            active_low: !regulator.has("enable-active-high"),
+            ..wire
+        })
+    };
+    supplies
+        .filter_map(|name| switch(node.reference(name)?))
+        .collect()
+}
+
+fn endpoint<'a>(chip: Node<'a>, child: &str, port: u32) -> Option<Node<'a>> {
+    if child.is_empty() {
+        Some(chip)
+    } else {
+        chip.child(child)
+    }
+    .filter(|node| node.is_enabled())?
+    .endpoint(port)
+}
+
+/// Adds a chip, and returns its jacks with the port of the controller that feeds each.
+fn add_chip(
+    world: &mut World,
+    family: &'static Family,
+    node: Node<'_>,
+) -> Result<Vec<(u32, Jack)>> {
+    let index = world.sockets.len();
+    let mut socket = Socket::new(
+        family,
+        node.string("compatible").unwrap_or(""),
+        (family.build)(node)?,
+    );
+    socket.i2c = node
+        .parent()
+        .and_then(bus_number)
+        .zip(node.cell("reg").map(|address| address as u16));
+    socket.supplies = supply_switches(node);
+    socket.reset = wire(node, "reset-gpios").map(|wire| wire.line);
+    socket.interrupt = interrupt(node);
+
+    let inputs: Vec<Option<Node<'_>>> = family
+        .inputs
+        .iter()
+        .map(|child| endpoint(node, child, 0))
+        .collect();
+    for (input, endpoint) in inputs.iter().enumerate() {
+        if let Some(source) = endpoint.map(Source::behind).transpose()?.flatten() {
+            world.sources.push((index, input, source));
+        }
+    }
+
+    let mut jacks = Vec::new();
+    for (output, spec) in family.outputs.iter().enumerate() {
+        let far_end = |endpoint: Option<Node<'_>>| Some(endpoint?.remote()?.owner()?.1);
+        let sink =
+            endpoint(node, spec.node, spec.port).and_then(|endpoint| endpoint.remote()?.owner());
+        let Some((sink, _)) = sink.filter(|(sink, _)| sink.is_enabled()) else {
+            continue;
+        };
+        let is_panel = !sink
+            .strings("compatible")
+            .any(|name| name.ends_with("-connector"));
+        if is_panel {
+            socket.pins.monitors[output] = Some(Monitor::new(None));
+        }
+        let jack = Jack {
+            name: sink.string("label").unwrap_or(spec.name).into(),
+            socket: index,
+            output,
+            ddc: sink.reference("ddc-i2c-bus").and_then(bus_number),
+            hpd: wire(sink, "hpd-gpios"),
+            is_panel,
+        };
+        jacks.push((far_end(inputs[spec.input]).unwrap_or(u32::MAX), jack));
+    }
+    world.sockets.push(socket);
+    Ok(jacks)
+}
+
+impl Board {
+    /// Loads a board by its name, or by the path of an overlay.
+    pub fn load(board: &str) -> Result<Self> {
+        let path = locate(board)?;
+        Self::from_file(&path).with_context(|| format!("overlay '{}'", path.display()))
+    }
+
+    /// Loads an overlay from its source.
+    pub fn from_source(source: &str) -> Result<Self> {
+        let file = tempfile::NamedTempFile::new()?;
+        fs::write(&file, source)?;
+        Self::from_file(file.path())
+    }
+
+    /// Returns what dt-schema has against each board; nothing for one that follows the bindings.
+    pub fn check_bindings(boards: &[Self]) -> Result<Vec<String>> {
+        let folder = tempfile::tempdir()?;
+        let files: Vec<String> = (0..boards.len())
+            .map(|index| format!("{index}.dtb"))
+            .collect();
+        for (board, file) in boards.iter().zip(&files) {
+            fs::write(folder.path().join(file), &board.blob)?;
+        }
+        let output = Command::new(paths::top().join("scripts/bindings"))
+            .args(&files)
+            .current_dir(&folder)
+            .output()?;
+
+        // A finding starts with its file's name, and may go on for more lines.
+        let (mut findings, mut current) = (vec![String::new(); boards.len()], 0);
+        for mut line in String::from_utf8_lossy(&output.stderr).lines() {
+            if let Some((index, rest)) = line.split_once(".dtb: ") {
+                (current, line) = (
+                    index
+                        .rsplit('/')
+                        .next()
+                        .and_then(|index| index.parse().ok())
+                        .unwrap_or(0),
+                    rest,
+                );
+            }
+            *findings
+                .get_mut(current)
+                .context("dt-validate names an unknown file")? += &format!("{line}\n");
+        }
+        Ok(findings)
+    }
+
+    fn from_file(path: &Path) -> Result<Self> {
+        let blob = devicetree::apply(path)?;
+        let tree = Tree::parse(&blob)?;
+        let mut nodes: Vec<Node<'_>> = tree.nodes().filter(|node| node.is_enabled()).collect();
+        nodes.sort_by_key(|node| (node.parent().and_then(bus_number), node.cell("reg")));
+        let modules_of = |table: &[(&str, &'static str)]| -> Vec<&'static str> {
+            let present = |end: &str| {
+                nodes
+                    .iter()
+                    .any(|node| node.strings("compatible").any(|name| name.ends_with(end)))
+            };
+            table
+                .iter()
+                .filter(|(end, _)| present(end))
+                .map(|(_, module)| *module)
+                .collect()
+        };
+
+        let (mut world, mut jacks, mut modules) =
+            (World::new(), Vec::new(), modules_of(&SINK_MODULES));
+        for &node in &nodes {
+            if let Some(family) = FAMILIES
+                .iter()
+                .find(|f| f.compatibles.iter().any(|c| node.is_compatible(c)))
+            {
+                jacks.extend(
+                    add_chip(&mut world, family, node).with_context(|| node.name().to_owned())?,
+                );
+                if !modules.contains(&family.module) {
+                    modules.push(family.module);
+                }
+            }
+        }
+        modules.extend(modules_of(&CONTROLLER_MODULES));
+        if world.sockets.is_empty() {
+            let known: Vec<&str> = FAMILIES
+                .iter()
+                .flat_map(|family| family.compatibles)
+                .copied()
+                .collect();
+            bail!("it has no enabled node for one of: {}", known.join(", "));
+        }
+
+        jacks.sort_by_key(|(port, _)| *port);
+        for (_, mut jack) in jacks {
+            if world.jack(&jack.name).is_ok() {
+                jack.name = format!("{}-{}", jack.name, world.jacks.len());
+            }
+            world.jacks.push(jack);
+        }
+        let with_devices = nodes.iter().filter_map(|node| bus_number(node.parent()?));
+        let buses = with_devices
+            .chain(
+                nodes
+                    .iter()
+                    .filter_map(|node| bus_number(node.reference("ddc-i2c-bus")?)),
+            )
+            .collect();
+        world.update();
+        Ok(Self {
+            blob,
+            world,
+            modules,
+            buses,
+        })
+    }
+}

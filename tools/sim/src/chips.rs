@@ -1,0 +1,9 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The chip models.
+
+pub mod ch7303;
+
+use crate::model::Family;
+
+pub static FAMILIES: &[&Family] = &[&ch7303::FAMILY];

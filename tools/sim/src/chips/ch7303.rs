@@ -1,0 +1,313 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The CH7302 and CH7303, from revision 2.2 of their datasheet: the serial port and hot-plug.
+
+mod map;
+mod pixels;
+mod video;
+
+pub use video::Dark;
+
+use crate::{
+    devicetree::Node,
+    model::{Family, Message, Model, OutputPort, Picture, Pins},
+};
+use anyhow::{bail, ensure, Result};
+use map::*;
+use std::collections::BTreeMap;
+use strum::{Display, EnumIter};
+
+pub const DVI: usize = 0;
+pub const VGA: usize = 1;
+pub const YPBPR: usize = 2;
+
+pub static FAMILY: Family = Family {
+    module: "ch7303",
+    compatibles: &["chrontel,ch7302", "chrontel,ch7303"],
+    inputs: &[""],
+    outputs: &[
+        OutputPort {
+            name: "dvi",
+            node: "",
+            port: 1,
+            input: 0,
+        },
+        OutputPort {
+            name: "vga",
+            node: "",
+            port: 2,
+            input: 0,
+        },
+        OutputPort {
+            name: "ypbpr",
+            node: "",
+            port: 3,
+            input: 0,
+        },
+    ],
+    build: |node: Node<'_>| {
+        // The AS pin is strapped to match the node, as far as it can be.
+        Ok(Box::new(Ch7303::new(
+            node.is_compatible("chrontel,ch7303"),
+            node.cell("reg") != Some(0x76),
+        )))
+    },
+};
+
+#[derive(Clone, Copy, Debug, Display, EnumIter, PartialEq, Eq)]
+pub enum Violation {
+    #[strum(to_string = "access to an undocumented register")]
+    Undocumented,
+    #[strum(to_string = "write to a read-only register")]
+    ReadOnly,
+    #[strum(to_string = "a reserved bit was changed")]
+    Reserved,
+    #[strum(
+        to_string = "more than one register in a message, though auto-increment is not documented"
+    )]
+    Burst,
+    #[strum(to_string = "write while ResetIB holds the registers in reset")]
+    HeldInReset,
+    #[strum(to_string = "black level outside 117 to 157")]
+    BlackLevel,
+    #[strum(to_string = "HPIR set without DVIP and DVIL")]
+    HpirUnpowered,
+    #[strum(to_string = "HPIR set before DVIT was read")]
+    HpirUnread,
+    #[strum(to_string = "SENSE set without all DACs on and DACBP clear")]
+    SenseUnprepared,
+    #[strum(to_string = "SENSE set during an analog picture")]
+    SenseWhileLive,
+}
+
+pub struct Ch7303 {
+    is_ch7303: bool,
+    address: u16,
+    /// The reading in which hot-plug detection runs on through power-down.
+    always_detects: bool,
+    hpdet_wired: bool,
+    /// What the board puts on GPIO[1:0].
+    gpio_inputs: [bool; 2],
+    registers: [u8; 0x80],
+    pointer: u8,
+    dvit: bool,
+    /// Whether DVI was on before the latest change of the pins or the registers.
+    was_watching: bool,
+    /// A change of HPDET that HPIR has not cleared.
+    change: bool,
+    /// Whether CD has been read since HPIR was last set.
+    dvit_read: bool,
+    dact: u8,
+}
+
+impl Ch7303 {
+    pub fn new(is_ch7303: bool, as_high: bool) -> Self {
+        Self {
+            is_ch7303,
+            address: if as_high { 0x75 } else { 0x76 },
+            always_detects: false,
+            hpdet_wired: true,
+            gpio_inputs: [true; 2],
+            registers: defaults(),
+            pointer: 0,
+            dvit: false,
+            was_watching: false,
+            change: false,
+            dvit_read: false,
+            dact: 0,
+        }
+    }
+
+    fn get(&self, field: Field) -> u8 {
+        field.of(self.registers[usize::from(field.register)])
+    }
+
+    fn is(&self, field: Field) -> bool {
+        self.get(field) != 0
+    }
+
+    fn hpdet(&self, pins: &Pins) -> bool {
+        self.hpdet_wired && pins.monitors[DVI].is_some()
+    }
+
+    fn dvi_powered(&self) -> bool {
+        self.is(DVIP) && self.is(DVIL) && !self.is(FPD)
+    }
+
+    fn dacs_powered(&self) -> bool {
+        !self.is(FPD) && self.get(DACPD) == 0
+    }
+
+    fn read(&self, pins: &Pins, register: u8) -> u8 {
+        let stored = self
+            .registers
+            .get(usize::from(register))
+            .copied()
+            .unwrap_or(0);
+        let pin = |value: u8, input: Field, level: Field, outside: bool| {
+            if self.is(input) {
+                level.with(value, outside.into())
+            } else {
+                value
+            }
+        };
+        match register {
+            GPIO => pin(
+                pin(stored, GOENB0, GPIOL0, self.gpio_inputs[0]),
+                GOENB1,
+                GPIOL1,
+                self.gpio_inputs[1],
+            ),
+            CD => DACT.with(DVIT.with(stored, self.dvit.into()), self.dact),
+            VID => u8::from(self.is_ch7303) << 7,
+            DID => 0x38 | u8::from(self.is_ch7303),
+            LOCK => LOCKST.with(0, self.pll_locks(pins).into()),
+            _ => stored,
+        }
+    }
+
+    fn write(&mut self, pins: &mut Pins, register: u8, mut value: u8) {
+        let detail = format!("{register:02x}h = {value:02x}h");
+        let Some(entry) = entry(register) else {
+            return pins.violate(Violation::Undocumented, detail);
+        };
+        if entry.writable == 0 {
+            return pins.violate(Violation::ReadOnly, detail);
+        }
+        if register != RES && !self.is(RESET_IB) {
+            return pins.violate(Violation::HeldInReset, detail);
+        }
+        if (value ^ entry.default) & entry.reserved != 0 {
+            pins.violate(Violation::Reserved, &detail);
+        }
+        match register {
+            BL if !(117..=157).contains(&value) => pins.violate(Violation::BlackLevel, detail),
+            GPIO if HPIR.of(value) == 1 && !self.is(HPIR) => {
+                if !(self.is(DVIP) && self.is(DVIL)) {
+                    pins.violate(Violation::HpirUnpowered, detail);
+                    value = HPIR.with(value, 0);
+                } else if !std::mem::take(&mut self.dvit_read) {
+                    pins.violate(Violation::HpirUnread, detail);
+                }
+            }
+            CD if SENSE.of(value) == 1 => {
+                if [VGA, YPBPR]
+                    .iter()
+                    .any(|&output| self.show(pins, output).is_ok())
+                {
+                    pins.violate(Violation::SenseWhileLive, detail);
+                } else if !self.dacs_powered() || self.is(DACBP) {
+                    pins.violate(Violation::SenseUnprepared, detail);
+                }
+            }
+            CD if self.is(SENSE) => {
+                let loaded = [VGA, YPBPR]
+                    .iter()
+                    .any(|&output| pins.monitors[output].as_ref().is_some_and(|m| m.load));
+                self.dact = if loaded && self.dacs_powered() && !self.is(DACBP) {
+                    0b111
+                } else {
+                    0
+                };
+            }
+            RES if RESET_IB.of(value) == 0 => (self.registers, self.change) = (defaults(), false),
+            _ => {}
+        }
+        self.registers[usize::from(register)] = value & (entry.writable | entry.reserved);
+    }
+}
+
+impl Model for Ch7303 {
+    fn reset(&mut self, _pins: &mut Pins) {
+        (self.registers, self.dvit, self.change, self.dvit_read) =
+            (defaults(), false, false, false);
+        self.was_watching = false;
+        // DACT is undefined until a sensing has run, so it lies.
+        self.dact = 0b111;
+    }
+
+    fn preset(&mut self, register: u8, value: u8) -> Result<()> {
+        let writable = || MAP.iter().filter(|entry| entry.writable != 0);
+        let Some(entry) = writable().find(|entry| entry.address == register) else {
+            let names: Vec<String> = writable()
+                .map(|entry| format!("{:02x}", entry.address))
+                .collect();
+            bail!(
+                "the chip has no writable register {register:02x}h; it has: {}",
+                names.join(", ")
+            );
+        };
+        self.registers[usize::from(register)] = value & (entry.writable | entry.reserved);
+        Ok(())
+    }
+
+    fn option(&mut self, name: &str, value: &str) -> Result<()> {
+        let (setting, [no, yes]) = match name {
+            "power-down-hotplug" => (&mut self.always_detects, ["frozen", "live"]),
+            "hpdet" => (&mut self.hpdet_wired, ["open", "wired"]),
+            "part" => (&mut self.is_ch7303, ["ch7302", "ch7303"]),
+            "gpio0" => (&mut self.gpio_inputs[0], ["low", "high"]),
+            "gpio1" => (&mut self.gpio_inputs[1], ["low", "high"]),
+            _ => bail!("the model has no option '{name}'; it has: power-down-hotplug, hpdet, part, gpio0, gpio1"),
+        };
+        ensure!(value == no || value == yes, "'{name}' is {no} or {yes}");
+        *setting = value == yes;
+        Ok(())
+    }
+
+    fn registers(&self, pins: &Pins) -> BTreeMap<u8, u8> {
+        MAP.iter()
+            .map(|entry| (entry.address, self.read(pins, entry.address)))
+            .collect()
+    }
+
+    fn update(&mut self, pins: &mut Pins) {
+        let hpdet = self.hpdet(pins);
+        if self.always_detects || !self.is(FPD) {
+            // In the stricter reading, a change that came during power-down raises no interrupt.
+            self.change |= hpdet != self.dvit && (self.always_detects || self.was_watching);
+            self.dvit = hpdet;
+        }
+        self.was_watching = self.dvi_powered();
+        self.change &= !self.is(HPIR);
+    }
+
+    fn message(&mut self, pins: &mut Pins, message: &mut Message) -> bool {
+        if message.address != self.address {
+            return false;
+        }
+        match (message.read, message.data.as_mut_slice()) {
+            (_, []) => {}
+            (false, [register]) => self.pointer = *register,
+            (false, [register, value]) => self.write(pins, *register, *value),
+            (true, [value]) => {
+                if entry(self.pointer).is_none() {
+                    pins.violate(
+                        Violation::Undocumented,
+                        format!("read of {:02x}h", self.pointer),
+                    );
+                }
+                self.dvit_read |= self.pointer == CD;
+                *value = self.read(pins, self.pointer);
+            }
+            (_, data) => pins.violate(Violation::Burst, format!("{} bytes", data.len())),
+        }
+        true
+    }
+
+    /// Table 1 wants the pin to be an output for HPINT. An output also pulls low for GPIOL1 = 0.
+    fn interrupt(&self) -> bool {
+        !self.is(GOENB1) && (!self.is(GPIOL1) || (self.is(HPIE) && self.change))
+    }
+
+    fn can_sense(&self, _pins: &Pins, output: usize) -> bool {
+        match output {
+            DVI => self.hpdet_wired,
+            _ => !(self.dacs_powered() && (self.is(DACBP) || self.is(HDTV))),
+        }
+    }
+
+    fn picture(&self, pins: &Pins, output: usize) -> Result<Picture, String> {
+        self.show(pins, output).map_err(|dark| dark.to_string())
+    }
+}

@@ -1,0 +1,388 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a monitor on each output shows.
+
+use super::{
+    map::*,
+    pixels::{self, Decoder},
+    Ch7303, DVI, VGA,
+};
+use crate::{
+    colour::Matrix,
+    image::Image,
+    model::{Picture, Pins},
+    signal::Signal,
+    Timing,
+};
+use serde_json::json;
+use std::collections::BTreeMap;
+use strum::{Display, EnumIter};
+
+#[derive(Clone, Copy, Debug, Display, EnumIter, PartialEq, Eq)]
+pub enum Dark {
+    #[strum(to_string = "the chip is powered down (FPD)")]
+    PoweredDown,
+    #[strum(to_string = "the data path is held in reset (ResetDB)")]
+    DataPathReset,
+    #[strum(to_string = "the display controller sends no signal")]
+    NoSignal,
+    #[strum(to_string = "XCLK is outside 25 to 165 MHz")]
+    ClockRange,
+    #[strum(to_string = "XCM does not match the controller's 1X or 2X clock")]
+    ClockMode,
+    #[strum(to_string = "the data is latched on the wrong edge of XCLK (MCP)")]
+    ClockEdge,
+    #[strum(to_string = "the data misses its set-up or hold time (XCMD)")]
+    Skew,
+    #[strum(to_string = "IDF names no input format")]
+    NoSuchFormat,
+    #[strum(to_string = "embedded sync works only in input format 4 (DES)")]
+    EmbeddedSyncFormat,
+    #[strum(to_string = "the syncs are not where DES looks for them")]
+    SyncSource,
+    #[strum(to_string = "HSP or VSP does not match the incoming syncs")]
+    SyncPolarity,
+    #[strum(to_string = "the DVI transmitter is off (DVIP, DVIL)")]
+    DviOff,
+    #[strum(to_string = "HPDET is low, which shuts the DVI outputs off (HPDD)")]
+    HpdetLow,
+    #[strum(to_string = "the DVI outputs are inverted (DVII)")]
+    DviInverted,
+    #[strum(to_string = "the DVI PLL is not set as Table 16 says for this clock")]
+    Pll,
+    #[strum(to_string = "the DVI control bits are not zero (CTL)")]
+    ControlBits,
+    #[strum(to_string = "a DAC is powered down (DACPD)")]
+    DacOff,
+    #[strum(to_string = "load sensing holds the DACs at a fixed level (SENSE)")]
+    Sensing,
+    #[strum(to_string = "the DAC gain does not suit the input format (DACG1)")]
+    DacGain,
+    #[strum(to_string = "the DACs are not bypassed for VGA (DACBP)")]
+    NotBypassed,
+    #[strum(to_string = "the VGA sync outputs are off (SYNCO)")]
+    NoSyncOutput,
+    #[strum(to_string = "the bypass needs RGB input")]
+    BypassFormat,
+    #[strum(to_string = "the DACs do not carry YPbPr (HDTV, DACBP)")]
+    NotHdtv,
+    #[strum(to_string = "register 00h names no mode of Table 14")]
+    NoSuchMode,
+    #[strum(to_string = "the incoming timing is not that of the mode in register 00h")]
+    WrongMode,
+}
+
+fn require(condition: bool, otherwise: Dark) -> Result<(), Dark> {
+    condition.then_some(()).ok_or(otherwise)
+}
+
+/// Table 14 with the scan types of Table 3: mode, IR VOS SR, active, total, interlaced, kHz.
+type Row = (u8, [u8; 3], [u16; 2], [u16; 2], bool, u32);
+
+const TABLE_14: [Row; 17] = [
+    (
+        48,
+        [0b000, 0b00, 0b000],
+        [720, 480],
+        [858, 525],
+        false,
+        27_000,
+    ),
+    (
+        49,
+        [0b001, 0b00, 0b000],
+        [720, 483],
+        [858, 525],
+        false,
+        27_027,
+    ),
+    (
+        50,
+        [0b000, 0b10, 0b001],
+        [1280, 720],
+        [1650, 750],
+        false,
+        74_250,
+    ),
+    (
+        51,
+        [0b000, 0b01, 0b001],
+        [1920, 1080],
+        [2376, 1250],
+        true,
+        74_250,
+    ),
+    (
+        52,
+        [0b001, 0b10, 0b100],
+        [1920, 1080],
+        [2376, 1250],
+        false,
+        148_500,
+    ),
+    (
+        53,
+        [0b001, 0b01, 0b001],
+        [1920, 1080],
+        [2200, 1125],
+        true,
+        74_250,
+    ),
+    (
+        54,
+        [0b010, 0b01, 0b001],
+        [1920, 1080],
+        [2640, 1125],
+        true,
+        74_250,
+    ),
+    (
+        55,
+        [0b010, 0b10, 0b100],
+        [1920, 1080],
+        [2200, 1125],
+        false,
+        148_500,
+    ),
+    (
+        56,
+        [0b011, 0b10, 0b100],
+        [1920, 1080],
+        [2640, 1125],
+        false,
+        148_500,
+    ),
+    (
+        57,
+        [0b100, 0b10, 0b001],
+        [1920, 1080],
+        [2200, 1125],
+        false,
+        74_250,
+    ),
+    (
+        58,
+        [0b101, 0b10, 0b001],
+        [1920, 1080],
+        [2750, 1125],
+        false,
+        74_250,
+    ),
+    (
+        59,
+        [0b110, 0b10, 0b001],
+        [1920, 1080],
+        [2640, 1125],
+        false,
+        74_250,
+    ),
+    (
+        60,
+        [0b010, 0b00, 0b000],
+        [720, 576],
+        [864, 625],
+        false,
+        27_000,
+    ),
+    // The total is Table 4's, which fits the clock.
+    (
+        63,
+        [0b000, 0b00, 0b010],
+        [720, 480],
+        [856, 525],
+        false,
+        26_937,
+    ),
+    (
+        64,
+        [0b001, 0b00, 0b010],
+        [720, 483],
+        [856, 525],
+        false,
+        26_964,
+    ),
+    (
+        65,
+        [0b000, 0b10, 0b011],
+        [1280, 720],
+        [1648, 750],
+        false,
+        74_160,
+    ),
+    (
+        66,
+        [0b101, 0b10, 0b011],
+        [1920, 1080],
+        [2752, 1125],
+        false,
+        74_304,
+    ),
+];
+
+/// Section 4.5: the set-up and the hold time, and the middle of the range of a de-skew step.
+const SETUP_HOLD_PS: i64 = 500;
+const STEP_PS: i64 = 65;
+
+impl Ch7303 {
+    fn format(&self) -> u8 {
+        (self.get(IDF3) << 3) | self.get(IDF)
+    }
+
+    /// Checks the clock and the syncs, which even a test pattern needs.
+    fn input<'a>(&self, pins: &'a Pins) -> Result<&'a Signal, Dark> {
+        require(!self.is(FPD), Dark::PoweredDown)?;
+        require(self.is(RESET_DB), Dark::DataPathReset)?;
+        let signal = pins.inputs[0].as_ref().ok_or(Dark::NoSignal)?;
+        let (timing, khz) = (signal.timing, u64::from(signal.timing.clock_khz));
+        require(
+            (25_000..=165_000).contains(&(khz << u8::from(signal.double_clock))),
+            Dark::ClockRange,
+        )?;
+        require(self.is(XCM) == signal.double_clock, Dark::ClockMode)?;
+        require(self.is(MCP) != signal.rising_edge, Dark::ClockEdge)?;
+
+        // The controller centres its clock on each word, which lasts half a pixel.
+        let steps = i64::from(self.get(XCMD) & 7) * if self.get(XCMD) < 8 { -1 } else { 1 };
+        let margin_ps = 250_000_000 / khz as i64 - SETUP_HOLD_PS;
+        require(
+            (i64::from(signal.skew_ps) - steps * STEP_PS).abs() <= margin_ps,
+            Dark::Skew,
+        )?;
+
+        require(pixels::is_format(self.format()), Dark::NoSuchFormat)?;
+        require(
+            !self.is(DES) || self.format() == 4,
+            Dark::EmbeddedSyncFormat,
+        )?;
+        require(self.is(DES) == signal.embedded_sync, Dark::SyncSource)?;
+        let polarities = (timing.has(Timing::PHSYNC), timing.has(Timing::PVSYNC));
+        require(
+            self.is(DES) || (self.is(HSP), self.is(VSP)) == polarities,
+            Dark::SyncPolarity,
+        )?;
+        Ok(signal)
+    }
+
+    fn pll_fits(&self, signal: &Signal) -> bool {
+        let set = [0x33, 0x34, 0x36].map(|register| self.registers[register]);
+        // Exactly 65 MHz is in neither column; drivers of the sibling parts use the lower.
+        set == if signal.timing.clock_khz <= 65_000 {
+            [0x08, 0x16, 0x60]
+        } else {
+            [0x04, 0x26, 0xa0]
+        }
+    }
+
+    pub(super) fn pll_locks(&self, pins: &Pins) -> bool {
+        self.dvi_powered()
+            && pins.inputs[0]
+                .as_ref()
+                .is_some_and(|signal| self.pll_fits(signal))
+    }
+
+    fn check_dvi(&self, pins: &Pins, signal: &Signal) -> Result<(), Dark> {
+        require(self.dvi_powered(), Dark::DviOff)?;
+        require(self.hpdet(pins) || self.is(HPDD), Dark::HpdetLow)?;
+        require(!self.is(DVII), Dark::DviInverted)?;
+        require(self.pll_fits(signal), Dark::Pll)?;
+        require(!self.is(CTL), Dark::ControlBits)
+    }
+
+    fn check_dacs(&self) -> Result<(), Dark> {
+        require(self.dacs_powered(), Dark::DacOff)?;
+        require(!self.is(SENSE), Dark::Sensing)?;
+        // Nothing is said of format 12.
+        require(
+            self.format() == 12 || self.is(DACG1) == (self.format() == 4),
+            Dark::DacGain,
+        )
+    }
+
+    fn check_vga(&self) -> Result<(), Dark> {
+        require(self.is(DACBP), Dark::NotBypassed)?;
+        require(self.is(SYNCO), Dark::NoSyncOutput)?;
+        require(!pixels::is_ycrcb(self.format()), Dark::BypassFormat)
+    }
+
+    /// Returns the number of the mode.
+    fn check_ypbpr(&self, timing: &Timing) -> Result<u8, Dark> {
+        require(self.is(HDTV) && !self.is(DACBP), Dark::NotHdtv)?;
+        let code = [self.get(IR), self.get(VOS), self.get(SR)];
+        let &(mode, _, active, total, interlaced, khz) = TABLE_14
+            .iter()
+            .find(|row| row.1 == code)
+            .ok_or(Dark::NoSuchMode)?;
+        let raster = (
+            [timing.h[0], timing.v[0]],
+            [timing.h[3], timing.v[3]],
+            timing.interlaced(),
+        );
+        // The tolerance takes in the 1/1.001 rates.
+        let in_tune = timing.clock_khz.abs_diff(khz) <= khz / 800;
+        require(
+            raster == (active, total, interlaced) && in_tune,
+            Dark::WrongMode,
+        )
+        .map(|()| mode)
+    }
+
+    pub(super) fn show(&self, pins: &Pins, output: usize) -> Result<Picture, Dark> {
+        let signal = self.input(pins)?;
+        let timing = signal.timing;
+        let (mut details, mut right, mut up) = (BTreeMap::new(), 0, 0);
+        let mut converts = pixels::is_ycrcb(self.format());
+        if output == DVI {
+            self.check_dvi(pins, signal)?;
+            converts = self.is(T_RGB);
+        } else if output == VGA {
+            self.check_dacs().and_then(|()| self.check_vga())?;
+            converts = self.is(T_RGB);
+        } else {
+            let mode = self.check_dacs().and_then(|()| self.check_ypbpr(&timing))?;
+            let nine_bits = |high: Field, low: Field| {
+                (usize::from(self.get(high)) << 8) | usize::from(self.get(low))
+            };
+            let (hp, vp) = (nine_bits(HP8, HP), nine_bits(VP8, VP));
+            let values = [
+                ("hdtv_mode", mode.into()),
+                ("hpos", hp),
+                ("vpos", vp),
+                ("black_level", self.get(BLACK).into()),
+            ];
+            details.extend(values.map(|(name, value)| (name, json!(value))));
+            // The datasheet gives the directions. The model takes a step for one pixel or line.
+            (right, up) = (hp as isize - 0x50, vp);
+        }
+
+        let (signal, format, tstp) = (signal.clone(), self.format(), self.get(TSTP));
+        let render = move || {
+            let (width, height) = (timing.width(), timing.height());
+            let (decoder, matrix) = (Decoder::new(format), Matrix::for_lines(height));
+            Image::from_lines(width, height, |y| {
+                let mut line = match tstp {
+                    _ if y + up >= height => vec![[0; 3]; width],
+                    0 if converts => decoder
+                        .line(&signal, y + up)
+                        .into_iter()
+                        .map(|p| matrix.decode(p))
+                        .collect(),
+                    0 => decoder.line(&signal, y + up),
+                    _ => pixels::pattern(tstp, width),
+                };
+                if right != 0 {
+                    let moved = |x: usize| {
+                        x.checked_add_signed(-right)
+                            .and_then(|x| line.get(x).copied())
+                    };
+                    line = (0..width).map(|x| moved(x).unwrap_or([0; 3])).collect();
+                }
+                line
+            })
+        };
+        Ok(Picture {
+            timing,
+            details,
+            render: Box::new(render),
+        })
+    }
+}

@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Compiles overlays, and reads the tree that results.
+
+use crate::paths;
+use anyhow::{anyhow, bail, ensure, Context, Result};
+use std::{fs, path::Path, process::Command};
+
+pub const MAX_OVERLAY_BYTES: u64 = 1 << 20;
+
+const FDT_MAGIC: [u8; 4] = [0xd0, 0x0d, 0xfe, 0xed];
+
+fn run(command: &mut Command) -> Result<()> {
+    let output = command
+        .output()
+        .with_context(|| format!("cannot run {:?}", command.get_program()))?;
+    ensure!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr).trim()
+    );
+    Ok(())
+}
+
+/// Compiles devicetree source as the kernel's build does.
+fn compile(source: &Path, includes: &Path, blob: &Path) -> Result<()> {
+    let expanded = blob.with_extension("i");
+    let mut cpp = Command::new("cpp");
+    cpp.args([
+        "-nostdinc",
+        "-undef",
+        "-D__DTS__",
+        "-x",
+        "assembler-with-cpp",
+    ]);
+    for folder in [
+        includes,
+        &paths::kernel_source()?.join("include"),
+        &paths::top(),
+        &paths::boards(),
+    ] {
+        cpp.arg("-I").arg(folder);
+    }
+    run(cpp.arg(source).arg("-o").arg(&expanded))?;
+    run(Command::new("dtc")
+        .args(["-@", "-q", "-I", "dts", "-o"])
+        .arg(blob)
+        .arg(&expanded))
+}
+
+/// Applies `overlay`, as source or compiled, to the machine. Returns the flattened tree.
+pub fn apply(overlay: &Path) -> Result<Vec<u8>> {
+    let bytes = crate::text::read(overlay, MAX_OVERLAY_BYTES)?;
+    let scratch = tempfile::tempdir()?;
+    let [machine, source, board, merged] =
+        ["machine.dtb", "board.dtso", "board.dtbo", "merged.dtb"]
+            .map(|name| scratch.path().join(name));
+    compile(
+        &paths::boards().join("machine.dts"),
+        &paths::boards(),
+        &machine,
+    )?;
+    if bytes.starts_with(&FDT_MAGIC) {
+        fs::write(&board, bytes)?;
+    } else {
+        let text = crate::text::decode(&bytes)
+            .context("it is neither devicetree source nor a compiled overlay")?;
+        // The marker makes errors name the user's file, not our copy of it.
+        fs::write(
+            &source,
+            format!("# 1 {:?}\n{text}\n", overlay.display().to_string()),
+        )?;
+        compile(
+            &source,
+            overlay
+                .parent()
+                .filter(|p| p.is_dir())
+                .unwrap_or(Path::new(".")),
+            &board,
+        )?;
+    }
+    if let Err(error) = run(Command::new("fdtoverlay")
+        .arg("-i")
+        .arg(&machine)
+        .arg("-o")
+        .arg(&merged)
+        .arg(&board))
+    {
+        bail!("{error}\nAn overlay starts with /plugin/; and can use the labels i2c0 to i2c15, gpio and display");
+    }
+    Ok(fs::read(merged)?)
+}
+
+struct Entry {
+    name: String,
+    parent: Option<usize>,
+    properties: Vec<(String, Vec<u8>)>,
+}
+
+/// A whole tree, with parents before their children.
+pub struct Tree(Vec<Entry>);
+
+impl Tree {
+    /// Parses a tree that libfdt has written.
+    pub fn parse(blob: &[u8]) -> Result<Self> {
+        let fdt = fdt::Fdt::new(blob).map_err(|error| anyhow!("{error}"))?;
+        let mut entries = Vec::new();
+        let mut pending = vec![(fdt.find_node("/").context("the tree has no root")?, None)];
+        while let Some((node, parent)) = pending.pop() {
+            let properties = node
+                .properties()
+                .map(|p| (p.name.into(), p.value.into()))
+                .collect();
+            let children: Vec<_> = node
+                .children()
+                .map(|child| (child, Some(entries.len())))
+                .collect();
+            entries.push(Entry {
+                name: node.name.into(),
+                parent,
+                properties,
+            });
+            pending.extend(children.into_iter().rev());
+        }
+        Ok(Self(entries))
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+        (0..self.0.len()).map(|index| Node { tree: self, index })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    tree: &'a Tree,
+    index: usize,
+}
+
+impl PartialEq for Node<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index
+    }
+}
+
+impl<'a> Node<'a> {
+    fn entry(self) -> &'a Entry {
+        &self.tree.0[self.index]
+    }
+
+    pub fn name(self) -> &'a str {
+        &self.entry().name
+    }
+
+    pub fn parent(self) -> Option<Self> {
+        self.entry().parent.map(|index| Self { index, ..self })
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Self> {
+        self.tree
+            .nodes()
+            .filter(move |node| node.entry().parent == Some(self.index))
+    }
+
+    pub fn child(self, name: &str) -> Option<Self> {
+        self.children().find(|child| child.name() == name)
+    }
+
+    pub fn property_names(self) -> impl Iterator<Item = &'a str> {
+        self.entry()
+            .properties
+            .iter()
+            .map(|(name, _)| name.as_str())
+    }
+
+    pub fn bytes(self, name: &str) -> Option<&'a [u8]> {
+        self.entry()
+            .properties
+            .iter()
+            .find(|(known, _)| known == name)
+            .map(|(_, value)| value.as_slice())
+    }
+
+    pub fn has(self, name: &str) -> bool {
+        self.bytes(name).is_some()
+    }
+
+    pub fn cells(self, name: &str) -> Vec<u32> {
+        let words = self.bytes(name).unwrap_or_default().chunks_exact(4);
+        words
+            .map(|word| u32::from_be_bytes([word[0], word[1], word[2], word[3]]))
+            .collect()
+    }
+
+    pub fn cell(self, name: &str) -> Option<u32> {
+        self.cells(name).first().copied()
+    }
+
+    pub fn strings(self, name: &str) -> impl Iterator<Item = &'a str> {
+        let parts = self
+            .bytes(name)
+            .unwrap_or_default()
+            .split(|&byte| byte == 0);
+        parts
+            .filter_map(|part| std::str::from_utf8(part).ok())
+            .filter(|part| !part.is_empty())
+    }
+
+    pub fn string(self, name: &str) -> Option<&'a str> {
+        self.strings(name).next()
+    }
+
+    pub fn is_compatible(self, compatible: &str) -> bool {
+        self.strings("compatible").any(|known| known == compatible)
+    }
+
+    pub fn is_enabled(self) -> bool {
+        matches!(self.string("status"), None | Some("okay" | "ok"))
+    }
+
+    /// The node that the first cell of a property points to.
+    pub fn reference(self, name: &str) -> Option<Self> {
+        let phandle = self.cell(name)?;
+        self.tree
+            .nodes()
+            .find(|node| node.cell("phandle") == Some(phandle))
+    }
+
+    pub fn endpoint(self, port: u32) -> Option<Self> {
+        let mut ports = self.child("ports").unwrap_or(self).children();
+        let port = ports.find(|node| {
+            node.name().starts_with("port") && node.cell("reg").unwrap_or(0) == port
+        })?;
+        port.children().next()
+    }
+
+    /// The endpoint at the other end of this one.
+    pub fn remote(self) -> Option<Self> {
+        self.reference("remote-endpoint")
+    }
+
+    /// The device that this endpoint belongs to, and the number of its port.
+    pub fn owner(self) -> Option<(Self, u32)> {
+        let port = self.parent()?;
+        let above = port.parent()?;
+        let device = if above.name() == "ports" {
+            above.parent()?
+        } else {
+            above
+        };
+        Some((device, port.cell("reg").unwrap_or(0)))
+    }
+}

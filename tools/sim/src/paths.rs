@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Where the scripts have put things.
+
+use anyhow::{Context, Result};
+use std::{env, path::PathBuf};
+
+fn from_env(name: &str) -> Result<PathBuf> {
+    env::var_os(name)
+        .map(PathBuf::from)
+        .with_context(|| format!("{name} is not set; start through scripts/sim"))
+}
+
+/// The checkout.
+pub fn top() -> PathBuf {
+    let mut path = PathBuf::from(env!("CARGO_MANIFEST_DIR"));
+    path.pop();
+    path.pop();
+    path
+}
+
+pub fn boards() -> PathBuf {
+    top().join("tools/sim/boards")
+}
+
+pub fn kernel_source() -> Result<PathBuf> {
+    Ok(from_env("CHRONTEL_TOOLCHAIN")?.join("linux"))
+}
+
+/// The folder with the guest's `Image` and `initramfs`.
+pub fn guest() -> Result<PathBuf> {
+    from_env("CHRONTEL_BOOT")
+}

@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The JSON of `--report`. It is a public interface: add to it, and rename nothing.
+
+use crate::{socket::Socket, world::World};
+use protocol::{Connector, Mode};
+use serde::Serialize;
+use serde_json::Value;
+use std::collections::BTreeMap;
+
+#[derive(Debug, Serialize)]
+pub struct Report {
+    pub outputs: BTreeMap<String, OutputReport>,
+    /// The board's first chip.
+    #[serde(flatten)]
+    pub chip: ChipReport,
+    /// The others, by bus and address.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub more_chips: Vec<ChipReport>,
+    pub violations: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct OutputReport {
+    pub connector: Option<String>,
+    pub status: String,
+    pub edid: Option<String>,
+    pub modes: Vec<ModeReport>,
+    pub properties: BTreeMap<String, String>,
+    pub picture: Option<PictureReport>,
+    pub no_picture: Option<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct ModeReport {
+    pub width: usize,
+    pub height: usize,
+    pub clock_khz: u32,
+    pub htotal: u16,
+    pub vtotal: u16,
+    pub interlaced: bool,
+    pub preferred: bool,
+    pub modeline: String,
+}
+
+#[derive(Debug, Serialize)]
+pub struct PictureReport {
+    pub width: usize,
+    pub height: usize,
+    pub clock_khz: u32,
+    #[serde(flatten)]
+    pub details: BTreeMap<&'static str, Value>,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct ChipReport {
+    pub registers: BTreeMap<String, String>,
+    pub bus: BusReport,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct BusReport {
+    pub transfers: usize,
+    pub bytes: usize,
+    pub writes: Vec<[String; 2]>,
+}
+
+fn hex(byte: u8) -> String {
+    format!("{byte:02x}")
+}
+
+impl From<&Mode> for ModeReport {
+    fn from(&Mode { timing, preferred }: &Mode) -> Self {
+        Self {
+            width: timing.width(),
+            height: timing.height(),
+            clock_khz: timing.clock_khz,
+            htotal: timing.h[3],
+            vtotal: timing.v[3],
+            interlaced: timing.interlaced(),
+            preferred,
+            modeline: timing.to_string(),
+        }
+    }
+}
+
+impl ChipReport {
+    fn take(socket: &mut Socket) -> Self {
+        let traffic = std::mem::take(&mut socket.pins.traffic);
+        let registers = socket.model.registers(&socket.pins).into_iter();
+        Self {
+            registers: registers
+                .map(|(register, value)| (hex(register), hex(value)))
+                .collect(),
+            bus: BusReport {
+                transfers: traffic.transfers,
+                bytes: traffic.bytes,
+                writes: traffic
+                    .writes
+                    .iter()
+                    .map(|&(register, value)| [hex(register), hex(value)])
+                    .collect(),
+            },
+        }
+    }
+}
+
+impl Report {
+    /// Describes the world, and starts counting its bus traffic anew.
+    pub fn take(world: &mut World, connectors: &[Connector]) -> Self {
+        let mut outputs = BTreeMap::new();
+        for jack in 0..world.jacks.len() {
+            let connector = connectors.get(jack);
+            let picture = world.picture(jack);
+            let report = OutputReport {
+                connector: connector.map(|c| c.name.clone()),
+                status: connector.map_or("unknown".into(), |c| c.status.clone()),
+                edid: connector
+                    .filter(|c| !c.edid.is_empty())
+                    .map(|c| c.edid.iter().copied().map(hex).collect()),
+                modes: connector
+                    .iter()
+                    .flat_map(|c| &c.modes)
+                    .map(ModeReport::from)
+                    .collect(),
+                properties: connector.map(|c| c.properties.clone()).unwrap_or_default(),
+                no_picture: picture.as_ref().err().cloned(),
+                picture: picture.ok().map(|picture| PictureReport {
+                    width: picture.timing.width(),
+                    height: picture.timing.height(),
+                    clock_khz: picture.timing.clock_khz,
+                    details: picture.details,
+                }),
+            };
+            outputs.insert(world.jacks[jack].name.clone(), report);
+        }
+        let violations = world.violations();
+        let mut chips = world.sockets.iter_mut().map(ChipReport::take);
+        Self {
+            outputs,
+            chip: chips.next().unwrap_or_default(),
+            more_chips: chips.collect(),
+            violations,
+        }
+    }
+}

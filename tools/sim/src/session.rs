@@ -1,0 +1,326 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! One boot of a board, and what a user can do with it.
+
+use crate::{
+    board::Board, image::Image, machine::Machine, mode::Choice, monitor::Monitor, report::Report,
+    vhost::Shared, world::World, Timing,
+};
+use anyhow::{anyhow, bail, ensure, Result};
+use protocol::{Connector, Output, Request};
+use std::{
+    sync::{
+        atomic::{AtomicBool, Ordering},
+        MutexGuard,
+    },
+    thread,
+    time::{Duration, Instant},
+};
+
+/// Well above the longest polling period, on a busy machine.
+const EVENT_TIMEOUT: Duration = Duration::from_secs(30);
+
+/// The pause that tells a finished sequence of transfers from one in progress.
+const QUIET: Duration = Duration::from_millis(40);
+
+pub struct Session {
+    machine: Machine,
+    world: Shared,
+    modules: Vec<&'static str>,
+}
+
+impl Session {
+    /// Boots `board` with more kernel `arguments`, and loads no driver yet.
+    pub fn boot(board: Board, arguments: &str) -> Result<Self> {
+        let world = Shared::new(board.world);
+        let machine = Machine::boot(&board.blob, &board.buses, &world, arguments)?;
+        Ok(Self {
+            machine,
+            world,
+            modules: board.modules,
+        })
+    }
+
+    /// Boots `board`, loads its drivers, and probes every connector.
+    pub fn start(board: Board) -> Result<Self> {
+        let mut session = Self::boot(board, "")?;
+        session.load()?;
+        Ok(session)
+    }
+
+    /// The modules that the board needs, in an order in which no probe defers.
+    pub fn modules(&self) -> Vec<&'static str> {
+        self.modules.clone()
+    }
+
+    /// Loads the board's modules, and probes every connector.
+    pub fn load(&mut self) -> Result<()> {
+        let commands: Vec<String> = self
+            .modules
+            .iter()
+            .map(|module| format!("insmod /modules/{module}.ko"))
+            .collect();
+        self.shell(&commands.join(" && "))?;
+        self.wait_for_card()
+    }
+
+    /// Waits for the DRM device, and probes every connector as a compositor does when it starts.
+    pub fn wait_for_card(&mut self) -> Result<()> {
+        // Probes that were deferred run in the background.
+        let wait = "for i in $(seq 100); do ls /dev/dri/card* && exit; usleep 30000; done; exit 1";
+        if self.run(wait)?.status != 0 {
+            let deferred = self.shell("sed 's/^/waiting: /' /sys/kernel/debug/devices_deferred")?;
+            bail!(
+                "no display came up:\n{}\n{}",
+                self.console().join("\n"),
+                deferred.trim_end()
+            );
+        }
+        for connector in 0..self.connectors()?.len() {
+            self.machine.ask::<Vec<Connector>>(&Request::Connectors {
+                probe: Some(connector),
+            })?;
+        }
+        Ok(())
+    }
+
+    pub fn world(&self) -> MutexGuard<'_, World> {
+        let mut world = self.world.lock();
+        world.update();
+        world
+    }
+
+    /// What the kernel has printed at the level of a warning or above.
+    pub fn console(&self) -> Vec<String> {
+        self.machine.console()
+    }
+
+    pub fn set_timeout(&mut self, timeout: Duration) {
+        self.machine.timeout = timeout;
+    }
+
+    /// Sends the agent a request that has no method of its own.
+    pub fn ask<T: serde::de::DeserializeOwned>(&mut self, request: &Request) -> Result<T> {
+        self.machine.ask(request)
+    }
+
+    pub fn run(&mut self, command: &str) -> Result<Output> {
+        self.ask(&Request::Run(command.into()))
+    }
+
+    /// Runs a command that must succeed, and returns what it prints.
+    pub fn shell(&mut self, command: &str) -> Result<String> {
+        let Output {
+            status,
+            stdout,
+            stderr,
+        } = self.run(command)?;
+        ensure!(
+            status == 0,
+            "`{command}` failed with status {status}: {}",
+            String::from_utf8_lossy(&stderr).trim()
+        );
+        Ok(String::from_utf8_lossy(&stdout).into())
+    }
+
+    fn jack(&self, output: &str) -> Result<usize> {
+        self.world.lock().jack(output)
+    }
+
+    fn connectors(&mut self) -> Result<Vec<Connector>> {
+        self.ask(&Request::Connectors { probe: None })
+    }
+
+    fn describe(&mut self, output: &str, probe: bool) -> Result<Connector> {
+        let jack = self.jack(output)?;
+        let connectors: Vec<Connector> = self.ask(&Request::Connectors {
+            probe: probe.then_some(jack),
+        })?;
+        connectors
+            .into_iter()
+            .nth(jack)
+            .ok_or_else(|| anyhow!("the kernel has no connector for '{output}'"))
+    }
+
+    /// What the kernel last knew of a connector. Causes no bus traffic.
+    pub fn connector(&mut self, output: &str) -> Result<Connector> {
+        self.describe(output, false)
+    }
+
+    pub fn probe(&mut self, output: &str) -> Result<Connector> {
+        self.describe(output, true)
+    }
+
+    /// How many hot-plug events user space has had.
+    pub fn events(&mut self) -> Result<u64> {
+        self.ask(&Request::Events {
+            seen: 0,
+            timeout_ms: 0,
+        })
+    }
+
+    /// Waits for an event beyond the first `seen` that leaves `output` connected, or not.
+    pub fn wait_for_event(&mut self, output: &str, mut seen: u64, connected: bool) -> Result<()> {
+        let start = Instant::now();
+        while let Some(left) = EVENT_TIMEOUT.checked_sub(start.elapsed()) {
+            let count = self.ask(&Request::Events {
+                seen,
+                timeout_ms: left.as_millis() as u64,
+            })?;
+            if count > seen && (self.connector(output)?.status == "connected") == connected {
+                return Ok(());
+            }
+            seen = count;
+        }
+        bail!(
+            "the kernel sent no hot-plug event for '{output}' within {} s",
+            EVENT_TIMEOUT.as_secs()
+        )
+    }
+
+    /// Changes the cable, waits for the event, and probes. Returns whether there could be an event.
+    pub fn connect(&mut self, output: &str, monitor: Option<Monitor>) -> Result<bool> {
+        let jack = self.jack(output)?;
+        ensure!(
+            !self.world().jacks[jack].is_panel,
+            "'{output}' is a panel, which has no cable"
+        );
+        let mut noticeable = true;
+        if self.world().monitor(jack).is_some() {
+            noticeable = self.change_cable(output, jack, None)?;
+        }
+        if monitor.is_some() {
+            noticeable = self.change_cable(output, jack, monitor)?;
+        }
+        Ok(noticeable)
+    }
+
+    fn change_cable(
+        &mut self,
+        output: &str,
+        jack: usize,
+        monitor: Option<Monitor>,
+    ) -> Result<bool> {
+        let (seen, connected) = (self.events()?, monitor.is_some());
+        // The kernel may have missed the last change, and then has none to report now.
+        let is_news = (self.connector(output)?.status == "connected") != connected;
+        let noticeable = self.world().connect(jack, monitor);
+        if noticeable && is_news {
+            self.wait_for_event(output, seen, connected)?;
+        }
+        self.probe(output)?;
+        Ok(noticeable)
+    }
+
+    pub fn plug(&mut self, output: &str, edid: Option<&[u8]>) -> Result<bool> {
+        self.connect(output, Some(Monitor::new(edid.map(<[u8]>::to_vec))))
+    }
+
+    pub fn unplug(&mut self, output: &str) -> Result<bool> {
+        self.connect(output, None)
+    }
+
+    /// Shows the test picture. Its seed is the number of the output.
+    pub fn show(&mut self, output: &str, mode: &Choice) -> Result<Timing> {
+        let jack = self.jack(output)?;
+        let mut connector = self.connector(output)?;
+        // The device may be new, after a --run that has bound the driver again.
+        if connector.modes.is_empty() && !matches!(mode, Choice::Modeline(_)) {
+            connector = self.probe(output)?;
+        }
+        let timing = mode.resolve(&connector.modes)?;
+        self.ask::<()>(&Request::Show {
+            connectors: vec![jack],
+            timing,
+            seed: jack as u32,
+            crtc: 0,
+        })?;
+        Ok(timing)
+    }
+
+    pub fn off(&mut self, output: &str) -> Result<()> {
+        self.ask(&Request::Off {
+            connector: self.jack(output)?,
+        })
+    }
+
+    /// Sets a property, and returns whether that took a mode set.
+    pub fn set(&mut self, output: &str, property: &str, value: &str) -> Result<bool> {
+        self.ask(&Request::Set {
+            connector: self.jack(output)?,
+            property: property.into(),
+            value: value.into(),
+        })
+    }
+
+    /// Suspends and resumes. The chips lose their power, and `meanwhile` runs.
+    pub fn suspend(&mut self, meanwhile: impl FnOnce(&mut World) + Send) -> Result<()> {
+        let (world, done) = (self.world.clone(), AtomicBool::new(false));
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                while !done.load(Ordering::Relaxed) {
+                    let mut world = world.lock();
+                    if world.is_asleep() {
+                        world.update();
+                        return meanwhile(&mut world);
+                    }
+                    drop(world);
+                    thread::sleep(Duration::from_millis(5));
+                }
+            });
+            let result =
+                self.shell("echo devices >/sys/power/pm_test && echo freeze >/sys/power/state");
+            done.store(true, Ordering::Relaxed);
+            result.map(drop)
+        })?;
+        // Drivers look for displays again once their lines have settled.
+        self.shell("usleep 150000").map(drop)
+    }
+
+    /// What the monitor on `output` shows.
+    pub fn image(&mut self, output: &str) -> Result<Image> {
+        let jack = self.jack(output)?;
+        let picture = self
+            .world()
+            .picture(jack)
+            .map_err(|why| anyhow!("'{output}' has no picture: {why}"))?;
+        Ok((picture.render)())
+    }
+
+    /// The world at a moment when no sequence of transfers is half done, if one comes soon.
+    pub fn quiet_world(&self) -> MutexGuard<'_, World> {
+        let start = Instant::now();
+        loop {
+            let world = self.world();
+            if world.last_transfer.elapsed() >= QUIET || start.elapsed() > 25 * QUIET {
+                return world;
+            }
+            drop(world);
+            thread::sleep(QUIET / 4);
+        }
+    }
+
+    pub fn report(&mut self) -> Result<Report> {
+        let has_card = self.run("ls /dev/dri/card*")?.status == 0;
+        let connectors = if has_card {
+            self.connectors()?
+        } else {
+            Vec::new()
+        };
+        Ok(Report::take(&mut self.quiet_world(), &connectors))
+    }
+
+    /// Ends the run, and fails if the kernel has reported a fault.
+    pub fn finish(mut self) -> Result<()> {
+        // The console is slower than the agent's line, so wait for a mark to come through it.
+        const MARK: &str = "end of the run";
+        self.shell(&format!("echo '<0>{MARK}' >/dev/kmsg"))?;
+        let start = Instant::now();
+        while !self.console().iter().any(|line| line.contains(MARK))
+            && start.elapsed() < EVENT_TIMEOUT
+        {
+            thread::sleep(Duration::from_millis(2));
+        }
+        self.machine.check_kernel()
+    }
+}

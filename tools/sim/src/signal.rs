@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What arrives at a chip's pixel input.
+
+use crate::{
+    colour::Matrix,
+    image::{Image, Rgb},
+    layout::Layout,
+    Timing,
+};
+use std::sync::Arc;
+
+/// Reads a line of the picture that is being scanned out.
+pub type Scanout = Arc<dyn Fn(usize) -> Vec<Rgb> + Send + Sync>;
+
+#[derive(Clone)]
+pub struct Signal {
+    pub timing: Timing,
+    /// The clock of a serial link, which may be a multiple of the pixel clock.
+    pub link_khz: u32,
+    /// `None` if the controller was asked for a format that it has no layout for.
+    pub layout: Option<Layout>,
+    /// Whether a pixel's first word is there to be sampled on the rising edge.
+    pub rising_edge: bool,
+    /// Whether the clock has one cycle for each word, not for each pixel.
+    pub double_clock: bool,
+    /// Whether the syncs are codes in the data, with the sync lines idle.
+    pub embedded_sync: bool,
+    /// How much later than the clock the data arrives.
+    pub skew_ps: i32,
+    /// The chip's pin that the controller's lowest line is wired to.
+    pub shift: u32,
+    /// How many lines are wired. The chip's other pins are tied low.
+    pub width: u32,
+    pub scanout: Scanout,
+}
+
+impl Signal {
+    /// The test picture as 24-bit RGB on twelve lines, for trying a model on its own.
+    pub fn test_picture(timing: Timing, seed: u32) -> Self {
+        let image = std::sync::LazyLock::new(move || {
+            Image::test_picture(timing.width(), timing.height(), seed)
+        });
+        Self::new(timing, Arc::new(move |y| image.line(y).to_vec()))
+    }
+
+    /// 24-bit RGB on twelve lines, to be sampled on the rising edge.
+    pub fn new(timing: Timing, scanout: Scanout) -> Self {
+        Self {
+            timing,
+            link_khz: timing.clock_khz,
+            layout: Layout::by_name("RGB888_2X12_LE"),
+            rising_edge: true,
+            double_clock: false,
+            embedded_sync: false,
+            skew_ps: 0,
+            shift: 0,
+            width: 24,
+            scanout,
+        }
+    }
+
+    /// The levels on the chip's data pins during both words of each pixel of line `y`.
+    pub fn words(&self, y: usize) -> Vec<[u32; 2]> {
+        let Some(layout) = self.layout else {
+            return vec![[0; 2]; self.timing.width()];
+        };
+        let mut words = layout.encode(&(self.scanout)(y), Matrix::for_lines(self.timing.height()));
+        for word in words.as_flattened_mut() {
+            *word = (*word & ((1 << self.width.min(24)) - 1)) << self.shift.min(8);
+        }
+        words
+    }
+}

@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Display controllers, as seen through their registers in the guest's memory.
+
+use crate::{
+    devicetree::Node,
+    image,
+    layout::{Layout, LAYOUTS},
+    signal::{Scanout, Signal},
+    vhost::Memory,
+    Timing,
+};
+use anyhow::{bail, Context, Result};
+use std::sync::Arc;
+use vm_memory::{Bytes, GuestAddress, GuestAddressSpace};
+
+/// `DRM_BUS_FLAG_PIXDATA_SAMPLE_NEGEDGE`.
+const SAMPLE_NEGEDGE: u32 = 1 << 2;
+
+enum Controller {
+    /// `fixture/sim-display.c`.
+    Fixture,
+    /// Mainline's `arcpgu`, on a clock of this many kHz.
+    Arcpgu(u32),
+}
+
+/// One port of a display controller, and the wires from it to a chip.
+pub struct Source {
+    controller: Controller,
+    base: u64,
+    /// What the port sends whatever it is asked for.
+    layout: Option<Layout>,
+    rising_edge: Option<bool>,
+    double_clock: bool,
+    embedded_sync: bool,
+    skew_ps: i32,
+    shift: u32,
+    width: u32,
+}
+
+pub fn read_word(memory: &Memory, address: u64) -> u32 {
+    memory.memory().read_obj(GuestAddress(address)).unwrap_or(0)
+}
+
+fn scanout(memory: &Memory, address: u32, pitch: u32, width: usize, rgb565: bool) -> Scanout {
+    let memory = memory.clone();
+    Arc::new(move |y| {
+        let mut line = vec![0; width * if rgb565 { 2 } else { 4 }];
+        // Outside the guest's memory the line is black.
+        let _ = memory.memory().read_slice(
+            &mut line,
+            GuestAddress(u64::from(address) + y as u64 * u64::from(pitch)),
+        );
+        if rgb565 {
+            line.chunks(2)
+                .map(|p| [p[1] & 0xf8, (p[1] << 5) | ((p[0] >> 3) & 0x1c), p[0] << 3])
+                .collect()
+        } else {
+            image::from_xrgb(&line).collect()
+        }
+    })
+}
+
+impl Source {
+    /// Follows a chip's input endpoint to its controller, if it has one.
+    pub fn behind(input: Node<'_>) -> Result<Option<Self>> {
+        let Some((endpoint, (device, port))) = input
+            .remote()
+            .and_then(|remote| Some((remote, remote.owner()?)))
+        else {
+            return Ok(None);
+        };
+        let base = u64::from(device.cell("reg").unwrap_or(0));
+        let (controller, base) = if device.is_compatible("sim,display") {
+            (Controller::Fixture, base + 64 * u64::from(port))
+        } else if device.is_compatible("snps,arcpgu") {
+            let hz = device
+                .reference("clocks")
+                .and_then(|clock| clock.cell("clock-frequency"));
+            (
+                Controller::Arcpgu(hz.context("snps,arcpgu needs a fixed-clock")? / 1000),
+                base,
+            )
+        } else {
+            bail!("'{}' is not a display controller that can be simulated; use &display or snps,arcpgu", device.name());
+        };
+        let layout = endpoint.string("sim,layout").map(|name| {
+            let names: Vec<&str> = LAYOUTS.iter().map(|layout| layout.name).collect();
+            Layout::by_name(name)
+                .with_context(|| format!("sim,layout '{name}' is not one of: {}", names.join(", ")))
+        });
+        Ok(Some(Self {
+            controller,
+            base,
+            layout: layout.transpose()?,
+            rising_edge: endpoint.cell("pclk-sample").map(|edge| edge != 0),
+            double_clock: endpoint.has("sim,double-clock"),
+            embedded_sync: endpoint.cell("bus-type") == Some(6),
+            skew_ps: endpoint.cell("sim,skew-ps").unwrap_or(0) as i32,
+            shift: endpoint
+                .cell("sim,first-pin")
+                .or(input.cell("data-shift"))
+                .unwrap_or(0),
+            width: input.cell("bus-width").unwrap_or(24),
+        }))
+    }
+
+    /// What the port is sending now.
+    pub fn signal(&self, memory: &Memory) -> Option<Signal> {
+        let sent = match self.controller {
+            Controller::Fixture => self.fixture(memory),
+            Controller::Arcpgu(clock_khz) => self.arcpgu(memory, clock_khz),
+        }?;
+        Some(Signal {
+            layout: self.layout.or(sent.layout),
+            rising_edge: self.rising_edge.unwrap_or(sent.rising_edge),
+            double_clock: self.double_clock,
+            embedded_sync: self.embedded_sync,
+            skew_ps: self.skew_ps,
+            shift: self.shift,
+            width: self.width,
+            ..sent
+        })
+    }
+
+    fn fixture(&self, memory: &Memory) -> Option<Signal> {
+        let words: [u32; 16] = memory.memory().read_obj(GuestAddress(self.base)).ok()?;
+        let [enabled, clock_khz, link_khz, h0, h1, h2, h3, v0, v1, v2, v3, flags, format, bus_flags, address, pitch] =
+            words;
+        let (h, v) = (
+            [h0, h1, h2, h3].map(|n| n as u16),
+            [v0, v1, v2, v3].map(|n| n as u16),
+        );
+        let timing = Timing {
+            clock_khz,
+            h,
+            v,
+            flags,
+        };
+        (enabled != 0).then(|| Signal {
+            link_khz,
+            layout: Layout::by_code(format),
+            rising_edge: bus_flags & SAMPLE_NEGEDGE == 0,
+            ..Signal::new(
+                timing,
+                scanout(memory, address, pitch, timing.width(), false),
+            )
+        })
+    }
+
+    /// The register layout is that of `drivers/gpu/drm/tiny/arcpgu.c`.
+    fn arcpgu(&self, memory: &Memory, clock_khz: u32) -> Option<Signal> {
+        let register = |offset: u64| read_word(memory, self.base + offset);
+        // Two numbers, each less one.
+        let pair = |offset: u64| {
+            [register(offset) >> 16, register(offset)].map(|n| (n as u16).wrapping_add(1))
+        };
+        let axis = |total: u16, blank: u16, [start, end]: [u16; 2]| {
+            let active = total.wrapping_sub(blank);
+            [
+                active,
+                active.wrapping_add(start),
+                active.wrapping_add(end),
+                total,
+            ]
+        };
+        let control = |bit: u32| (register(0x00) >> bit) & 1 != 0;
+        let ([h_total, v_total], [h_blank, v_blank]) = (pair(0x10), pair(0x1c));
+        let timing = Timing {
+            clock_khz,
+            h: axis(h_total, h_blank, pair(0x14)),
+            v: axis(v_total, v_blank, pair(0x18)),
+            flags: if control(4) {
+                Timing::PHSYNC
+            } else {
+                Timing::NHSYNC
+            } | if control(3) {
+                Timing::PVSYNC
+            } else {
+                Timing::NVSYNC
+            },
+        };
+        let pitch = u32::from(timing.h[0]) * if control(2) { 4 } else { 2 };
+        control(1).then(|| {
+            Signal::new(
+                timing,
+                scanout(memory, register(0x40), pitch, timing.width(), !control(2)),
+            )
+        })
+    }
+}

@@ -1,0 +1,261 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The steps of `scripts/sim`. They are a public interface: add to them, and rename nothing.
+
+use crate::{edid, mode::Choice, session::Session, world::World};
+use anyhow::{anyhow, bail, ensure, Context, Result};
+use std::{
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
+
+pub const USAGE: &str = "\
+Usage: scripts/sim BOARD STEP...
+
+BOARD is the name of a board or the path of an overlay. The steps run in order:
+  --preset REG=VALUE        The chip starts so (hexadecimal). Comes first
+  --option NAME=VALUE       Choose a reading of the datasheet, or a fault, in the chip's model
+  --unchecked               Boot an overlay even if it breaks the bindings
+  --plug OUT[=EDID]         Plug a monitor in; without an EDID file it has no DDC
+  --unplug OUT              Unplug it
+  --show OUT[=MODE]         Show a test picture: 1920x1080, 1920x1080i@50 or a modeline
+  --off OUT                 Turn the output off
+  --set OUT.PROPERTY=VALUE  Set a connector property
+  --suspend                 Suspend and resume; the chip loses power meanwhile
+  --run COMMAND             Run a shell command in the guest
+  --png OUT=FILE            Save what the monitor shows
+  --report                  Print one line of JSON";
+
+pub const MAX_ARGUMENT_BYTES: usize = 64 * 1024;
+
+#[derive(Debug, PartialEq)]
+pub enum Step {
+    Preset {
+        register: u8,
+        value: u8,
+    },
+    Option {
+        name: String,
+        value: String,
+    },
+    Unchecked,
+    Plug {
+        output: String,
+        edid: Option<Vec<u8>>,
+    },
+    Unplug {
+        output: String,
+    },
+    Show {
+        output: String,
+        mode: Choice,
+    },
+    Off {
+        output: String,
+    },
+    Set {
+        output: String,
+        property: String,
+        value: String,
+    },
+    Suspend,
+    Run {
+        command: String,
+    },
+    Png {
+        output: String,
+        path: PathBuf,
+    },
+    Report,
+}
+
+fn byte(text: &str) -> Result<u8> {
+    let lower = text.to_lowercase();
+    let digits = lower
+        .strip_prefix("0x")
+        .or(lower.strip_suffix('h'))
+        .unwrap_or(&lower);
+    u8::from_str_radix(digits, 16).map_err(|_| anyhow!("'{text}' is not a hexadecimal byte"))
+}
+
+impl Step {
+    /// Parses a step that has an argument.
+    fn with_argument(flag: &str, argument: &str) -> Result<Self> {
+        let (left, right) = argument
+            .split_once('=')
+            .map_or((argument, None), |(left, right)| (left, Some(right)));
+        let needs = |form: &str| {
+            right
+                .filter(|right| !right.is_empty())
+                .with_context(|| format!("it takes {form}"))
+        };
+        let output = left.to_owned();
+        Ok(match flag {
+            "--preset" => Self::Preset {
+                value: byte(needs("REG=VALUE")?)?,
+                register: byte(left)?,
+            },
+            "--option" => Self::Option {
+                name: left.into(),
+                value: needs("NAME=VALUE")?.into(),
+            },
+            "--plug" => Self::Plug {
+                output,
+                edid: right.map(|path| edid::load(Path::new(path))).transpose()?,
+            },
+            "--unplug" => Self::Unplug {
+                output: argument.into(),
+            },
+            "--show" => Self::Show {
+                output,
+                mode: right.map_or(Ok(Choice::Default), str::parse)?,
+            },
+            "--off" => Self::Off {
+                output: argument.into(),
+            },
+            "--set" => {
+                let (output, property) = left
+                    .split_once('.')
+                    .context("it takes OUT.PROPERTY=VALUE")?;
+                Self::Set {
+                    output: output.into(),
+                    property: property.into(),
+                    value: needs("OUT.PROPERTY=VALUE")?.into(),
+                }
+            }
+            "--png" => {
+                let path = PathBuf::from(needs("OUT=FILE")?);
+                let folder = path.parent().filter(|folder| *folder != Path::new(""));
+                ensure!(
+                    folder.is_none_or(Path::is_dir),
+                    "the file's folder does not exist"
+                );
+                Self::Png { output, path }
+            }
+            _ => Self::Run {
+                command: argument.into(),
+            },
+        })
+    }
+
+    fn output(&self) -> Option<&str> {
+        match self {
+            Self::Plug { output, .. }
+            | Self::Unplug { output }
+            | Self::Show { output, .. }
+            | Self::Off { output }
+            | Self::Set { output, .. }
+            | Self::Png { output, .. } => Some(output),
+            _ => None,
+        }
+    }
+
+    /// Whether the step can take effect before the boot.
+    pub fn is_setup(&self) -> bool {
+        matches!(
+            self,
+            Self::Preset { .. } | Self::Option { .. } | Self::Unchecked
+        )
+    }
+
+    /// Fails if the board has no such output.
+    pub fn check(&self, world: &World) -> Result<()> {
+        self.output()
+            .map_or(Ok(()), |output| world.jack(output).map(drop))
+    }
+
+    /// Runs a step for which [`Step::is_setup`] holds, on the board's first chip.
+    pub fn set_up(&self, world: &mut World) -> Result<()> {
+        let model = &mut world
+            .sockets
+            .first_mut()
+            .context("the board has no chip")?
+            .model;
+        match self {
+            Self::Preset { register, value } => model.preset(*register, *value),
+            Self::Option { name, value } => model.option(name, value),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn run(&self, session: &mut Session) -> Result<()> {
+        let note_silence = |output: &str, noticeable: bool| {
+            if !noticeable {
+                eprintln!("note: nothing can sense the cable on '{output}' now, so there is no hot-plug event");
+            }
+        };
+        match self {
+            Self::Preset { .. } | Self::Option { .. } | Self::Unchecked => {
+                self.set_up(&mut session.world())?
+            }
+            Self::Plug { output, edid } => {
+                note_silence(output, session.plug(output, edid.as_deref())?)
+            }
+            Self::Unplug { output } => note_silence(output, session.unplug(output)?),
+            Self::Show { output, mode } => session.show(output, mode).map(drop)?,
+            Self::Off { output } => session.off(output)?,
+            Self::Set {
+                output,
+                property,
+                value,
+            } => session.set(output, property, value).map(drop)?,
+            Self::Suspend => session.suspend(|_| ())?,
+            Self::Run { command } => {
+                let output = session.run(command)?;
+                io::stdout().write_all(&output.stdout)?;
+                io::stdout().flush()?;
+                io::stderr().write_all(&output.stderr)?;
+                ensure!(
+                    output.status == 0,
+                    "the command failed with status {}",
+                    output.status
+                );
+            }
+            Self::Png { output, path } => session.image(output)?.save_png(path)?,
+            Self::Report => writeln!(
+                io::stdout(),
+                "{}",
+                serde_json::to_string(&session.report()?)?
+            )?,
+        }
+        Ok(())
+    }
+}
+
+/// Parses the steps, each with the words that it came from.
+pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
+    const WITH_ARGUMENT: [&str; 9] = [
+        "--preset", "--option", "--plug", "--unplug", "--show", "--off", "--set", "--run", "--png",
+    ];
+    ensure!(
+        arguments
+            .iter()
+            .all(|argument| argument.len() <= MAX_ARGUMENT_BYTES),
+        "an argument is longer than the limit of {} KiB",
+        MAX_ARGUMENT_BYTES / 1024
+    );
+    let mut steps: Vec<(String, Step)> = Vec::new();
+    let mut words = arguments.iter().map(String::as_str);
+    while let Some(word) = words.next() {
+        let (flag, attached) = word
+            .split_once('=')
+            .map_or((word, None), |(flag, rest)| (flag, Some(rest)));
+        steps.push(match word {
+            "--unchecked" => (word.into(), Step::Unchecked),
+            "--suspend" => (word.into(), Step::Suspend),
+            "--report" => (word.into(), Step::Report),
+            _ if WITH_ARGUMENT.contains(&flag) => {
+                let argument = attached
+                    .or_else(|| words.next())
+                    .with_context(|| format!("{flag} needs an argument"))?;
+                let text = format!("{flag} {argument}");
+                let step = Step::with_argument(flag, argument).with_context(|| text.clone())?;
+                let is_late = flag == "--preset" && !steps.iter().all(|(_, step)| step.is_setup());
+                ensure!(!is_late, "{text}: presets come before the other steps");
+                (text, step)
+            }
+            _ => bail!("'{word}' is not a step\n\n{USAGE}"),
+        });
+    }
+    Ok(steps)
+}

@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The board outside the guest: chips, monitors and the wires between them.
+
+use crate::{
+    gpio::{Line, Wire},
+    model::{Message, Picture},
+    monitor::Monitor,
+    socket::Socket,
+    source::{self, Source},
+    vhost::Memory,
+};
+use anyhow::{anyhow, Result};
+use std::time::Instant;
+
+/// The registers of `fixture/sim-board.c`.
+const BOARD_ASLEEP: u64 = 0x5fff_0000;
+const BOARD_SLEEPS: u64 = 0x5fff_0004;
+
+/// A connector or a panel.
+#[derive(Clone)]
+pub struct Jack {
+    pub name: String,
+    pub socket: usize,
+    /// Which of the chip's outputs feeds it.
+    pub output: usize,
+    /// The I2C bus with its DDC lines, unless the chip has them.
+    pub ddc: Option<usize>,
+    pub hpd: Option<Wire>,
+    /// A panel is always there.
+    pub is_panel: bool,
+}
+
+pub struct World {
+    pub sockets: Vec<Socket>,
+    /// In the order of DRM's encoders.
+    pub jacks: Vec<Jack>,
+    pub lines: Vec<Line>,
+    /// Makes transfers take as long as they would at this speed.
+    pub bus_khz: Option<u32>,
+    /// Socket, input and what drives it.
+    pub(crate) sources: Vec<(usize, usize, Source)>,
+    pub(crate) memory: Option<Memory>,
+    pub(crate) last_transfer: Instant,
+    built: Instant,
+    sleeps: u32,
+}
+
+impl World {
+    pub(crate) fn new() -> Self {
+        Self {
+            sockets: vec![],
+            jacks: vec![],
+            lines: std::iter::repeat_with(Line::default)
+                .take(crate::gpio::COUNT)
+                .collect(),
+            bus_khz: None,
+            sources: vec![],
+            memory: None,
+            last_transfer: Instant::now(),
+            built: Instant::now(),
+            sleeps: 0,
+        }
+    }
+
+    /// The number of the jack called `name`, which is also that of its DRM connector.
+    pub fn jack(&self, name: &str) -> Result<usize> {
+        self.jacks
+            .iter()
+            .position(|jack| jack.name == name)
+            .ok_or_else(|| {
+                let names: Vec<&str> = self.jacks.iter().map(|jack| jack.name.as_str()).collect();
+                anyhow!(
+                    "the board has no output '{name}'; it has: {}",
+                    names.join(", ")
+                )
+            })
+    }
+
+    pub fn monitor(&mut self, jack: usize) -> &mut Option<Monitor> {
+        let Jack { socket, output, .. } = self.jacks[jack];
+        &mut self.sockets[socket].pins.monitors[output]
+    }
+
+    /// Changes the cable of `jack`, and returns whether a driver could notice.
+    pub fn connect(&mut self, jack: usize, monitor: Option<Monitor>) -> bool {
+        self.update();
+        let Jack {
+            socket,
+            output,
+            ddc,
+            hpd,
+            ..
+        } = self.jacks[jack];
+        let has_ddc = |monitor: &Option<Monitor>| {
+            ddc.is_some() && monitor.as_ref().is_some_and(|m| m.edid.is_some())
+        };
+        let by_ddc = has_ddc(&monitor) != has_ddc(self.monitor(jack));
+        let before = std::mem::replace(self.monitor(jack), monitor);
+        let by_load = before
+            .iter()
+            .chain(self.monitor(jack).iter())
+            .any(|monitor| monitor.load);
+        let socket = &self.sockets[socket];
+        let noticed =
+            by_ddc || hpd.is_some() || (by_load && socket.model.can_sense(&socket.pins, output));
+        self.update();
+        noticed
+    }
+
+    pub fn picture(&mut self, jack: usize) -> Result<Picture, String> {
+        self.update();
+        self.sockets[self.jacks[jack].socket].picture(self.jacks[jack].output)
+    }
+
+    /// Cuts the chips off from their display controllers, so that a test can feed them itself.
+    pub fn detach_controllers(&mut self) {
+        self.sources.clear();
+    }
+
+    pub fn is_asleep(&self) -> bool {
+        self.board_register(BOARD_ASLEEP) != 0
+    }
+
+    fn board_register(&self, address: u64) -> u32 {
+        self.memory
+            .as_ref()
+            .map_or(0, |memory| source::read_word(memory, address))
+    }
+
+    /// Carries every change along the wires.
+    pub fn update(&mut self) {
+        if let Some(memory) = &self.memory {
+            for (socket, input, source) in &self.sources {
+                self.sockets[*socket].pins.inputs[*input] = source.signal(memory);
+            }
+        }
+        let sleeps = self.board_register(BOARD_SLEEPS);
+        let (slept, asleep) = (
+            std::mem::replace(&mut self.sleeps, sleeps) != sleeps,
+            self.is_asleep(),
+        );
+        for socket in &mut self.sockets {
+            socket.pins.now = self.built.elapsed();
+            socket.pins.gpios = self.lines.iter().map(Line::driven).collect();
+            if slept {
+                socket.update(false);
+            }
+            socket.update(!asleep);
+        }
+
+        // A line rests at its inactive level unless someone asserts it.
+        let interrupts = self
+            .sockets
+            .iter()
+            .filter_map(|socket| Some((socket.interrupt?, socket.asserts_interrupt())));
+        let plugs = self.jacks.iter().filter_map(|jack| {
+            Some((
+                jack.hpd?,
+                self.sockets[jack.socket].pins.monitors[jack.output].is_some(),
+            ))
+        });
+        let mut levels = [None; crate::gpio::COUNT];
+        for (wire, asserted) in interrupts.chain(plugs) {
+            if asserted || levels[wire.line].is_none() {
+                levels[wire.line] = Some(asserted != wire.active_low);
+            }
+        }
+        for (line, level) in self.lines.iter_mut().zip(levels) {
+            line.set_input(level.unwrap_or(true));
+        }
+    }
+
+    fn monitors_on(&mut self, bus: usize, mut visit: impl FnMut(&mut Monitor)) {
+        for jack in self.jacks.iter().filter(|jack| jack.ddc == Some(bus)) {
+            self.sockets[jack.socket].pins.monitors[jack.output]
+                .iter_mut()
+                .for_each(&mut visit);
+        }
+    }
+
+    fn sockets_on(&mut self, bus: usize) -> impl Iterator<Item = &mut Socket> {
+        self.sockets
+            .iter_mut()
+            .filter(move |socket| socket.i2c.is_some_and(|(on, _)| on == bus))
+    }
+
+    /// Puts a message on an I2C bus, and returns whether anyone acknowledges it.
+    pub(crate) fn message(&mut self, bus: usize, message: &mut Message) -> bool {
+        self.update();
+        let mut acknowledged = false;
+        self.sockets_on(bus)
+            .for_each(|socket| acknowledged |= socket.message(message));
+        self.monitors_on(bus, |monitor| acknowledged |= monitor.message(message));
+        acknowledged
+    }
+
+    pub(crate) fn stop(&mut self, bus: usize) {
+        self.sockets_on(bus).for_each(Socket::stop);
+        self.monitors_on(bus, Monitor::stop);
+        self.last_transfer = Instant::now();
+        self.update();
+    }
+
+    pub fn violations(&self) -> Vec<String> {
+        self.sockets
+            .iter()
+            .flat_map(|socket| socket.pins.violations.clone())
+            .collect()
+    }
+}
