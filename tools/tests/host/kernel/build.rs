@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Points the crate at the kernel's own `bitfield!`, and extracts the media bus codes.
+
+use std::{env, error::Error, fmt::Write, fs, path::PathBuf};
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-env-changed=CHRONTEL_TOOLCHAIN");
+    let toolchain = env::var("CHRONTEL_TOOLCHAIN").or(Err("run cargo through scripts/cargo"))?;
+    let linux = PathBuf::from(toolchain).join("linux");
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+
+    // Laid out as modules, so that `num` finds its own.
+    fs::create_dir_all(out.join("num"))?;
+    for file in ["bitfield.rs", "num.rs", "num/bounded.rs", "num/casts.rs"] {
+        let text = fs::read_to_string(linux.join("rust/kernel").join(file))?;
+        // The host has no pin-init, whose marker trait is all that these files want from it.
+        let lines: Vec<&str> = text
+            .lines()
+            .filter(|line| !line.contains("::pin_init::"))
+            .collect();
+        fs::write(out.join(file), lines.join("\n"))?;
+    }
+    let mut text = String::from("mod bitfield;\npub mod num;\npub mod bindings {\n");
+    for line in fs::read_to_string(linux.join("include/uapi/linux/media-bus-format.h"))?.lines() {
+        if let ["#define", name, value] = line.split_whitespace().collect::<Vec<_>>()[..] {
+            writeln!(text, "pub const {name}: u32 = {value};")?;
+        }
+    }
+    Ok(fs::write(out.join("parts.rs"), text + "}\n")?)
+}

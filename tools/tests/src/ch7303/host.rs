@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0
+
+mod model;
+mod program;
+
+#[allow(dead_code)]
+#[path = "../../../../drivers/ch7303"]
+mod driver {
+    pub mod config;
+    pub mod format;
+    pub mod hdtv;
+    pub mod program;
+    pub mod regs;
+}
+
+use sim::{
+    chips::ch7303::{Ch7303, FAMILY},
+    monitor::Monitor,
+    socket::Socket,
+};
+
+/// A cold chip with a monitor on each output.
+fn chip() -> Socket {
+    let mut socket = Socket::new(
+        &FAMILY,
+        "chrontel,ch7303",
+        Box::new(Ch7303::new(true, true)),
+    );
+    socket.i2c = Some((0, 0x75));
+    socket.pins.monitors.fill(Some(Monitor::new(None)));
+    socket
+}

@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Each check of the model fires, with registers set by hand from the datasheet.
+
+use super::chip;
+use crate::support::{bench::*, *};
+use sim::{
+    chips::ch7303::{Dark, Violation, DVI, VGA, YPBPR},
+    image::Image,
+    layout::Layout,
+    model::Message,
+    monitor::Monitor,
+    signal::Signal,
+    socket::{self, Socket},
+};
+
+/// A chip that shows 720p on `output`.
+fn showing(output: usize) -> Socket {
+    let mut chip = chip();
+    chip.pins.inputs[0] = Some(Signal::test_picture(timing(HD_720_60), 0));
+    chip.write(0x1f, 0x98);
+    chip.write_all(match output {
+        DVI => &[(0x33, 0x04), (0x34, 0x26), (0x36, 0xa0), (0x49, 0xce)],
+        VGA => &[(0x21, 0x09), (0x49, 0x00)],
+        _ => &[(0x00, 0x11), (0x14, 0x83), (0x49, 0x00)],
+    });
+    assert!(chip.picture(output).is_ok());
+    chip
+}
+
+fn signal(chip: &mut Socket) -> &mut Signal {
+    chip.pins.inputs[0].as_mut().unwrap()
+}
+
+fn image(chip: &Socket, output: usize) -> Image {
+    (chip.picture(output).unwrap().render)()
+}
+
+type Change = fn(&mut Socket);
+
+#[test]
+fn every_reason_for_a_dark_screen() {
+    let cases: &[(Dark, usize, Change)] = &[
+        (Dark::PoweredDown, DVI, |c| c.write(0x49, 0xc1)),
+        (Dark::DataPathReset, DVI, |c| c.write(0x48, 0x10)),
+        (Dark::NoSignal, DVI, |c| c.pins.inputs[0] = None),
+        (Dark::ClockRange, DVI, |c| {
+            signal(c).timing.clock_khz = 165_001
+        }),
+        (Dark::ClockRange, VGA, |c| {
+            signal(c).timing.clock_khz = 24_999
+        }),
+        (Dark::ClockRange, VGA, |c| {
+            (signal(c).timing.clock_khz, signal(c).double_clock) = (82_501, true)
+        }),
+        (Dark::ClockMode, DVI, |c| c.write(0x1c, 0x01)),
+        (Dark::ClockEdge, DVI, |c| c.write(0x1c, 0x04)),
+        (Dark::ClockEdge, DVI, |c| signal(c).rising_edge = false),
+        (Dark::Skew, DVI, |c| signal(c).skew_ps = 3000),
+        (Dark::NoSuchFormat, DVI, |c| c.write(0x21, 0x20)),
+        (Dark::EmbeddedSyncFormat, DVI, |c| c.write(0x1f, 0xd8)),
+        (Dark::SyncSource, DVI, |c| signal(c).embedded_sync = true),
+        (Dark::SyncPolarity, DVI, |c| c.write(0x1f, 0x90)),
+        (Dark::SyncPolarity, VGA, |c| c.write(0x1f, 0x88)),
+        (Dark::DviOff, DVI, |c| c.write(0x49, 0x8e)),
+        (Dark::DviOff, DVI, |c| c.write(0x49, 0x4e)),
+        (Dark::HpdetLow, DVI, |c| {
+            c.model.option("hpdet", "open").unwrap()
+        }),
+        (Dark::DviInverted, DVI, |c| c.write(0x33, 0x14)),
+        (Dark::Pll, DVI, |c| c.write(0x33, 0xe4)),
+        (Dark::Pll, DVI, |c| c.write(0x34, 0x16)),
+        (Dark::Pll, DVI, |c| c.write(0x36, 0x60)),
+        (Dark::Pll, DVI, |c| signal(c).timing.clock_khz = 65_000),
+        (Dark::ControlBits, DVI, |c| c.write(0x31, 0x81)),
+        (Dark::DacOff, VGA, |c| c.write(0x49, 0x04)),
+        (Dark::Sensing, YPBPR, |c| c.write(0x20, 0x01)),
+        (Dark::DacGain, VGA, |c| c.write(0x21, 0x0d)),
+        (Dark::NotBypassed, VGA, |c| c.write(0x21, 0x08)),
+        (Dark::NoSyncOutput, VGA, |c| c.write(0x21, 0x01)),
+        (Dark::BypassFormat, VGA, |c| {
+            c.write_all(&[(0x1f, 0x9c), (0x21, 0x0d)])
+        }),
+        (Dark::NotHdtv, YPBPR, |c| c.write(0x14, 0x82)),
+        (Dark::NotHdtv, YPBPR, |c| c.write(0x21, 0x01)),
+        (Dark::NoSuchMode, YPBPR, |c| c.write(0x00, 0xff)),
+        (Dark::WrongMode, YPBPR, |c| c.write(0x00, 0x13)),
+    ];
+    for (dark, output, change) in cases {
+        let mut chip = showing(*output);
+        change(&mut chip);
+        assert_eq!(chip.picture(*output).err(), Some(dark.to_string()));
+    }
+    assert_covers(cases.iter().map(|case| case.0));
+}
+
+#[test]
+fn every_violation() {
+    let cases: &[(Violation, usize, Change)] = &[
+        (Violation::Undocumented, DVI, |c| c.write(0x32, 0x23)),
+        (Violation::Undocumented, DVI, |c| {
+            assert_eq!(c.read(0x22), 0)
+        }),
+        (Violation::ReadOnly, DVI, |c| c.write(0x4b, 0x39)),
+        (Violation::Reserved, DVI, |c| c.write(0x1f, 0x18)),
+        (Violation::Reserved, DVI, |c| c.write(0x33, 0x06)),
+        (Violation::Burst, DVI, |c| {
+            assert!(c.transfer(&mut [Message::write(0x75, &[0x33, 0x04, 0x26])]))
+        }),
+        (Violation::HeldInReset, DVI, |c| {
+            c.write_all(&[(0x48, 0x01), (0x49, 0xc0)])
+        }),
+        (Violation::BlackLevel, YPBPR, |c| c.write(0x07, 158)),
+        (Violation::HpirUnpowered, VGA, |c| c.write(0x1e, 0xc8)),
+        (Violation::HpirUnread, DVI, |c| c.write(0x1e, 0xc8)),
+        (Violation::SenseUnprepared, DVI, |c| c.write(0x20, 0x01)),
+        (Violation::SenseWhileLive, YPBPR, |c| c.write(0x20, 0x01)),
+    ];
+    for (violation, output, change) in cases {
+        let mut chip = showing(*output);
+        assert_eq!(chip.pins.violations, [""; 0]);
+        change(&mut chip);
+        assert!(
+            matches!(&chip.pins.violations[..], [one] if one.starts_with(&violation.to_string())),
+            "{violation:?}"
+        );
+    }
+    assert_covers(cases.iter().map(|case| case.0));
+}
+
+#[test]
+fn power_and_reset_darken_the_chip_and_forbid_traffic() {
+    use socket::{Dark, Violation};
+    let cases = [
+        (0, Dark::Unpowered, Violation::Unpowered),
+        (1, Dark::InReset, Violation::InReset),
+    ];
+    for (line, dark, violation) in cases {
+        let mut chip = showing(DVI);
+        (chip.supplies, chip.reset) = (
+            vec![sim::gpio::Wire {
+                line: 0,
+                active_low: false,
+            }],
+            Some(1),
+        );
+        chip.pins.gpios[line] = Some(false);
+        assert!(!chip.transfer(&mut [Message::write(0x75, &[0x49, 0xc0])]));
+        assert_eq!(chip.picture(DVI).err(), Some(dark.to_string()));
+        assert!(chip.pins.violations[0].starts_with(&violation.to_string()));
+        chip.pins.gpios[line] = Some(true);
+        assert_eq!(chip.read(0x49), 0x01, "the registers are lost");
+    }
+    let mut chip = showing(DVI);
+    chip.pins.monitors[DVI] = None;
+    assert_eq!(chip.picture(DVI).err(), Some(Dark::Unplugged.to_string()));
+    assert_covers(cases.iter().map(|case| case.1).chain([Dark::Unplugged]));
+    assert_covers(cases.iter().map(|case| case.2));
+}
+
+#[test]
+fn a_wrong_format_or_wiring_gives_wrong_colours() {
+    let drawn = Image::test_picture(1280, 720, 0);
+    assert!(image(&showing(DVI), DVI) == drawn);
+    let changes: [Change; 4] = [
+        |c| c.write(0x1f, 0x99),
+        |c| c.write(0x56, 0x01),
+        |c| signal(c).layout = Layout::by_name("RGB888_1X24"),
+        |c| signal(c).shift = 1,
+    ];
+    for change in changes {
+        let mut chip = showing(DVI);
+        change(&mut chip);
+        assert!(image(&chip, DVI).distance(&drawn) > 64);
+    }
+}
+
+#[test]
+fn hot_plug_in_both_readings() {
+    for (reading, seen_while_down) in [("frozen", false), ("live", true)] {
+        let mut chip = chip();
+        chip.pins.monitors[DVI] = None;
+        chip.model.option("power-down-hotplug", reading).unwrap();
+        chip.write_all(&[(0x1e, 0x60), (0x20, 0x80)]);
+        chip.pins.monitors[DVI] = Some(Monitor::new(None));
+        assert_eq!(chip.read(0x20) & 0x20 != 0, seen_while_down);
+        chip.write(0x49, 0xce);
+        assert_eq!(
+            (chip.read(0x20) & 0x20, chip.asserts_interrupt()),
+            (0x20, seen_while_down)
+        );
+
+        chip.pins.monitors[DVI] = None;
+        assert_eq!(
+            (chip.read(0x20) & 0x20, chip.asserts_interrupt()),
+            (0, true)
+        );
+        chip.write_all(&[(0x1e, 0x68), (0x1e, 0x60)]);
+        assert!(!chip.asserts_interrupt());
+        chip.write(0x1e, 0x40);
+        assert!(
+            chip.asserts_interrupt(),
+            "an output with GPIOL1 = 0 pulls the line low"
+        );
+    }
+}

@@ -1,0 +1,6 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The simulator itself, as its users meet it.
+
+mod command;
+mod host;

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A chip model on its own, with no guest.
+
+use ::kms::pure::mode::{Axis, Mode};
+use sim::{model::Message, socket::Socket, Timing};
+use std::fmt::Debug;
+use strum::IntoEnumIterator;
+
+/// Byte-wide register access to a chip that stands alone.
+pub trait Port {
+    fn write(&mut self, register: u8, value: u8);
+    fn read(&mut self, register: u8) -> u8;
+
+    fn write_all(&mut self, writes: &[(u8, u8)]) {
+        writes
+            .iter()
+            .for_each(|&(register, value)| self.write(register, value));
+    }
+}
+
+impl Port for Socket {
+    fn write(&mut self, register: u8, value: u8) {
+        assert!(self.transfer(&mut [Message::write(self.i2c.unwrap().1, &[register, value])]));
+    }
+
+    fn read(&mut self, register: u8) -> u8 {
+        let address = self.i2c.unwrap().1;
+        let mut messages = [
+            Message::write(address, &[register]),
+            Message::read(address, 1),
+        ];
+        assert!(self.transfer(&mut messages));
+        messages[1].data[0]
+    }
+}
+
+/// Asserts that the cases of a test leave no variant out.
+#[track_caller]
+pub fn assert_covers<E: IntoEnumIterator + PartialEq + Debug>(tried: impl IntoIterator<Item = E>) {
+    let tried: Vec<E> = tried.into_iter().collect();
+    let missing: Vec<E> = E::iter()
+        .filter(|variant| !tried.contains(variant))
+        .collect();
+    assert!(missing.is_empty(), "no case provokes {missing:?}");
+}
+
+/// What a driver sees of `timing`.
+pub fn mode(timing: Timing) -> Mode {
+    Mode {
+        clock_khz: timing.clock_khz,
+        h: Axis::new(timing.h, timing.has(Timing::PHSYNC)),
+        v: Axis::new(timing.v, timing.has(Timing::PVSYNC)),
+        interlaced: timing.interlaced(),
+    }
+}
+
+/// What a controller sends for a driver's `mode`.
+pub fn timing_of(mode: Mode) -> Timing {
+    let numbers = |axis: Axis| [axis.active, axis.sync_start, axis.sync_end, axis.total];
+    let flags = if mode.h.sync_high {
+        Timing::PHSYNC
+    } else {
+        Timing::NHSYNC
+    } | if mode.v.sync_high {
+        Timing::PVSYNC
+    } else {
+        Timing::NVSYNC
+    } | if mode.interlaced {
+        Timing::INTERLACE
+    } else {
+        0
+    };
+    Timing {
+        clock_khz: mode.clock_khz,
+        h: numbers(mode.h),
+        v: numbers(mode.v),
+        flags,
+    }
+}
+
+/// Any mode that DRM lets through, with a clock that is often near the chips' range.
+pub fn random_timing(rng: &mut fastrand::Rng) -> Timing {
+    let mut axis = || {
+        let most = if rng.u8(..8) == 0 { u16::MAX } else { 2500 };
+        let mut numbers = [(); 4].map(|()| rng.u16(1..=most));
+        numbers.sort();
+        numbers
+    };
+    let (h, v) = (axis(), axis());
+    let clock_khz = if rng.u8(..8) == 0 {
+        rng.u32(1..=i32::MAX as u32)
+    } else {
+        rng.u32(15_000..180_000)
+    };
+    timing_of(Mode {
+        clock_khz,
+        h: Axis::new(h, rng.bool()),
+        v: Axis::new(v, rng.bool()),
+        interlaced: rng.u8(..8) == 0,
+    })
+}
