@@ -4,6 +4,7 @@
 
 set -euo pipefail
 
+SUITE=trixie
 TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd -P)
 CACHE=$(realpath -m "${CHRONTEL_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/chrontel-drm}")
 export CHRONTEL_CACHE=$CACHE
@@ -90,8 +91,25 @@ sources_key() {
 	(cd "$TOP" && find "$@" -name target -prune -o -type f -print0 | sort -z | xargs -0 sha256sum | key)
 }
 
+# Sets what depends on CHRONTEL_KERNEL, the flavour of scripts/kernel that the simulator boots.
+# shellcheck disable=SC2034 # the scripts use them
+choose_flavour() {
+	local lists=("$TOP/scripts/lib/guest.packages")
+	FLAVOUR=${CHRONTEL_KERNEL:-guest}
+	KERNEL_ARCH=arm64 GUEST_ARCH=arm64 GUEST_TUPLE=aarch64-linux-gnu GUEST_TARGET=aarch64-unknown-linux-gnu
+	case $FLAVOUR in
+	guest | plain) ;;
+	hard) lists+=("$TOP/scripts/lib/weston.packages") ;;
+	arm) KERNEL_ARCH=arm GUEST_ARCH=armhf GUEST_TUPLE=arm-linux-gnueabihf GUEST_TARGET=armv7-unknown-linux-gnueabihf ;;
+	*) die "CHRONTEL_KERNEL is '$FLAVOUR'; the simulator boots: guest, hard, plain, arm" ;;
+	esac
+	GUEST_PACKAGES=$(words "${lists[@]}")
+	GUEST=$CACHE/guest-$GUEST_ARCH-$(key <<<"$SUITE $GUEST_PACKAGES")
+}
+
 # Inside the toolchain: where this checkout is built.
 if [ -n "${CHRONTEL_TOOLCHAIN:-}" ]; then
-	BUILD=$CACHE/build-$(key <<<"$TOP $CHRONTEL_TOOLCHAIN $CHRONTEL_GUEST")
-	export CARGO_TARGET_DIR=$BUILD/cargo CHRONTEL_BOOT=$BUILD/boot
+	choose_flavour
+	BUILD=$CACHE/build-$(key <<<"$TOP $CHRONTEL_TOOLCHAIN")
+	export CARGO_TARGET_DIR=$BUILD/cargo CHRONTEL_BOOT=$BUILD/$FLAVOUR/boot
 fi

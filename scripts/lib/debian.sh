@@ -2,8 +2,6 @@
 # shellcheck shell=bash
 # Unpacks Debian packages into a folder. No maintainer script runs, so this needs no root.
 
-SUITE=trixie
-
 need_mmdebstrap() {
 	local keyring=/usr/share/keyrings/debian-archive-$SUITE-automatic
 	if command -v mmdebstrap >/dev/null && compgen -G "$keyring.*" >/dev/null; then

@@ -11,9 +11,10 @@ use crate::{
     drm::{
         bridge::{Attach, Operations, Settings},
         commit::{Check, Route},
-        connector::{ddc_answers, Connector, Edid, Status},
+        connector::{ddc_answers, Connector, Status},
         sink::{Signal, Sink},
     },
+    i2c::Bus,
     log::kms_debug,
     pure::{
         board::{Board, Stream},
@@ -97,6 +98,26 @@ impl<C: Chip> Output<C> {
             let finding = found.unwrap_or_else(|| state.sense(self.index));
             state.hotplug.record(self.index, finding)
         })
+    }
+
+    /// Publishes the EDID and adds its modes. Returns their number, or 0 if the chip can show none.
+    fn add_edid_modes(&self, connector: &Connector, ddc: &Bus) -> i32 {
+        let edid = loop {
+            // Asked first, so that the last read starts after the display has had its time.
+            let waking_up = self
+                .core
+                .locked(|state| state.hotplug.is_waking_up(self.index));
+            match connector.read_edid(ddc) {
+                None if waking_up => fsleep(DDC_RETRY),
+                edid => break edid,
+            }
+        };
+        let count = connector.add_edid(edid.as_ref());
+        if connector.has_mode(|mode| self.check_mode(mode).is_ok()) {
+            count
+        } else {
+            0
+        }
     }
 
     /// Returns the other outputs of this input.
@@ -240,25 +261,12 @@ impl<C: Chip> Operations for Output<C> {
         status
     }
 
-    fn read_edid(&self, connector: &Connector) -> Option<Edid> {
-        let sink = self.sink.lock();
-        let ddc = sink.as_ref()?.ddc()?;
-        loop {
-            // Asked first, so that the last read starts after the display has had its time.
-            let waking_up = self
-                .core
-                .locked(|state| state.hotplug.is_waking_up(self.index));
-            match connector.read_edid(ddc) {
-                None if waking_up => fsleep(DDC_RETRY),
-                edid => return edid,
-            }
-        }
-    }
-
     fn add_modes(&self, connector: &Connector, values: &Values) -> i32 {
-        let mut count = self
-            .sink
-            .lock()
+        let sink = self.sink.lock();
+        if let Some(ddc) = sink.as_ref().and_then(Sink::ddc) {
+            return self.add_edid_modes(connector, ddc);
+        }
+        let mut count = sink
             .as_ref()
             .map_or(0, |sink| sink.add_panel_modes(connector));
         for mode in self.core.board.modes(self.index, values) {

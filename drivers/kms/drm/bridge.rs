@@ -7,12 +7,13 @@
 use super::{
     callbacks,
     commit::Check,
-    connector::{Connector, Edid, Status},
+    connector::{Connector, Status},
     encoder, owned,
     sink::{Signal, Sink},
 };
 use crate::{
     bindings, device,
+    i2c::Bus,
     module::ModuleRef,
     of::Node,
     pure::{
@@ -78,10 +79,7 @@ pub trait Operations: Send + Sync + Sized + 'static {
     /// Finds out whether a display is plugged in.
     fn detect(&self, connector: &Connector) -> Status;
 
-    /// Reads the display's EDID. Called only for an output with a DDC bus.
-    fn read_edid(&self, connector: &Connector) -> Option<Edid>;
-
-    /// Adds the modes of an output with no DDC bus, and returns their number.
+    /// Adds the display's modes, and returns their number. With none, DRM adds its own.
     fn add_modes(&self, connector: &Connector, values: &Values) -> i32;
 
     /// DRM starts or stops listening to [`Registration::notify`].
@@ -150,12 +148,6 @@ impl<T: Operations> Bridge<T> {
     /// Returns the driver's operations.
     pub fn ops(&self) -> &T {
         &self.ops
-    }
-
-    /// Returns whether the output has a DDC bus.
-    pub(super) fn has_ddc(&self) -> bool {
-        // SAFETY: The bridge is alive, and `ops` is fixed before it is shared.
-        (unsafe { (*self.as_raw()).ops }) & bindings::DRM_BRIDGE_OP_EDID != 0
     }
 
     /// Joins the chain of `encoder`, with the panel and the connector that follow.
@@ -277,7 +269,7 @@ impl<T: Operations> Attach<'_, T> {
 pub struct Registration<T: Operations> {
     bridge: ARef<Bridge<T>>,
     /// Keeps the bridge's `ddc` pointer valid for a controller that is being set up.
-    _ddc: Option<crate::i2c::Bus>,
+    _ddc: Option<Bus>,
 }
 
 impl<T: Operations> Registration<T> {
@@ -334,14 +326,12 @@ impl<T: Operations> Registration<T> {
             (*raw).next_bridge = next.dismiss();
             (*raw).type_ = connector_type;
             (*raw).interlace_allowed = true;
-            (*raw).ops = bindings::DRM_BRIDGE_OP_DETECT | bindings::DRM_BRIDGE_OP_HPD;
-            match &ddc {
-                Some(ddc) => {
-                    (*raw).ddc = ddc.as_raw();
-                    (*raw).ops |= bindings::DRM_BRIDGE_OP_EDID;
-                }
-                None => (*raw).ops |= bindings::DRM_BRIDGE_OP_MODES,
-            }
+            // The EDID is read in `get_modes` too: `edid_read` could not fall back to DRM's own modes
+            // when the chip can show none of the display's.
+            (*raw).ops = bindings::DRM_BRIDGE_OP_DETECT
+                | bindings::DRM_BRIDGE_OP_HPD
+                | bindings::DRM_BRIDGE_OP_MODES;
+            (*raw).ddc = ddc.as_ref().map_or(ptr::null_mut(), Bus::as_raw);
             bindings::drm_bridge_add(raw);
             ARef::from(&*this)
         };

@@ -45,7 +45,6 @@ impl<T: Operations> Table<T> {
         atomic_destroy_state: Some(bindings::drm_atomic_helper_bridge_destroy_state),
         detect: Some(Self::detect),
         get_modes: Some(Self::get_modes),
-        edid_read: Some(Self::edid_read),
         hpd_enable: Some(Self::listen::<true>),
         hpd_disable: Some(Self::listen::<false>),
         ..EMPTY
@@ -234,22 +233,6 @@ impl<T: Operations> Table<T> {
                 .ops
                 .add_modes(Connector::from_raw(connector), &values)
         }
-    }
-
-    /// # Safety
-    ///
-    /// See the module's documentation.
-    unsafe extern "C" fn edid_read(
-        raw: *mut drm_bridge,
-        connector: *mut drm_connector,
-    ) -> *const bindings::drm_edid {
-        // SAFETY: By the contract. The probe helpers hold both locks that `Connector` asks for.
-        let edid = unsafe {
-            Bridge::<T>::from_raw(raw)
-                .ops
-                .read_edid(Connector::from_raw(connector))
-        };
-        edid.map_or(ptr::null(), |edid| edid.into_raw())
     }
 
     /// # Safety

@@ -8,7 +8,7 @@
 use super::mode;
 use crate::{bindings, i2c::Bus, pure::mode::Mode};
 use core::ptr::{self, NonNull};
-use kernel::types::Opaque;
+use kernel::{container_of, types::Opaque};
 
 /// Whether a display is plugged in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +101,24 @@ impl Connector {
         }
     }
 
+    /// Returns whether `test` holds for any of the modes that have been added in this probe.
+    pub fn has_mode(&self, test: impl Fn(&Mode) -> bool) -> bool {
+        // SAFETY: `mode_config.mutex` is held by the type invariant, and guards the list. Each of its
+        // entries is the `head` of a mode.
+        unsafe {
+            let list = &raw mut (*self.as_raw()).probed_modes;
+            let mut entry = (*list).next;
+            while entry != list {
+                let raw = &*container_of!(entry, bindings::drm_display_mode, head);
+                if mode::check_plain(raw).is_ok() && test(&mode::timing(raw)) {
+                    return true;
+                }
+                entry = (*entry).next;
+            }
+        }
+        false
+    }
+
     /// Adds `timing` to the connector's modes. Returns `false` if there is no memory for it.
     pub fn add_mode(&self, timing: &Mode, preferred: bool) -> bool {
         // SAFETY: The connector, and so its device, is valid. A new mode is zeroed and unshared.
@@ -134,13 +152,6 @@ pub fn ddc_answers(ddc: &Bus) -> bool {
 ///
 /// The instance owns the `struct drm_edid`.
 pub struct Edid(NonNull<bindings::drm_edid>);
-
-impl Edid {
-    /// Hands the EDID over to C.
-    pub(super) fn into_raw(self) -> *const bindings::drm_edid {
-        core::mem::ManuallyDrop::new(self).0.as_ptr()
-    }
-}
 
 impl Drop for Edid {
     fn drop(&mut self) {

@@ -10,7 +10,6 @@
 
 use super::{
     bridge::{Bridge, Operations},
-    connector::Connector,
     property::{self, Properties},
 };
 use crate::{
@@ -124,15 +123,8 @@ impl<T: Operations> Owned<T> {
     ///
     /// See the module's documentation.
     unsafe extern "C" fn get_modes(raw: *mut drm_connector) -> c_int {
-        // SAFETY: By the contract. The probe helpers hold both locks that `Connector` asks for.
-        let (bridge, connector) =
-            unsafe { (&Self::from_raw(raw).bridge, Connector::from_raw(raw)) };
-        if bridge.has_ddc() {
-            connector.add_edid(bridge.ops.read_edid(connector).as_ref())
-        } else {
-            // SAFETY: As above; the connector keeps its bridge alive.
-            unsafe { bindings::drm_bridge_get_modes(bridge.as_raw(), raw) }
-        }
+        // SAFETY: By the contract. The connector keeps its bridge alive.
+        unsafe { bindings::drm_bridge_get_modes(Self::from_raw(raw).bridge.as_raw(), raw) }
     }
 
     /// Listens for hot-plug exactly while user space can see the connector, so that it works with

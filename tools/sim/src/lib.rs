@@ -29,3 +29,4 @@ mod vhost;
 pub mod world;
 
 pub use protocol::Timing;
+pub use vhost::Shared;

@@ -62,6 +62,7 @@ impl Machine {
         buses: &BTreeSet<usize>,
         world: &Shared,
         arguments: &str,
+        image: &str,
     ) -> Result<Self> {
         // It is gone again once QEMU has opened everything, so a killed run leaves nothing behind.
         let folder = tempfile::Builder::new().prefix("chrontel-sim").tempdir()?;
@@ -70,10 +71,14 @@ impl Machine {
         listener.set_nonblocking(true)?;
 
         let guest = paths::guest()?;
+        let (program, cpu) = match paths::flavour().as_str() {
+            "arm" => ("qemu-system-arm", "cortex-a15"),
+            _ => ("qemu-system-aarch64", "cortex-a53"),
+        };
         // QEMU must not outlive us, however we end.
         let mut qemu = Command::new("setpriv");
         qemu.current_dir(&folder)
-            .args(["--pdeathsig", "KILL", "qemu-system-aarch64"]);
+            .args(["--pdeathsig", "KILL", program]);
         qemu.args([
             "-nodefaults",
             "-no-user-config",
@@ -83,14 +88,7 @@ impl Machine {
             "-serial",
             "stdio",
         ]);
-        qemu.args([
-            "-M",
-            "virt,memory-backend=ram",
-            "-cpu",
-            "cortex-a53",
-            "-m",
-            "512M",
-        ]);
+        qemu.args(["-M", "virt,memory-backend=ram", "-cpu", cpu, "-m", "512M"]);
         qemu.args(["-object", "memory-backend-memfd,id=ram,share=on,size=512M"]);
         qemu.args([
             "-global",
@@ -101,7 +99,7 @@ impl Machine {
         qemu.arg("-kernel")
             .arg(guest.join("Image"))
             .arg("-initrd")
-            .arg(guest.join("initramfs"));
+            .arg(guest.join(image));
         qemu.args(["-append", &format!("{KERNEL_ARGUMENTS} {arguments}")]);
 
         let mut plug = |device: &str, socket: &str| {

@@ -31,3 +31,8 @@ pub fn kernel_source() -> Result<PathBuf> {
 pub fn guest() -> Result<PathBuf> {
     from_env("CHRONTEL_BOOT")
 }
+
+/// Which of the kernels of `scripts/kernel` that folder has.
+pub fn flavour() -> String {
+    env::var("CHRONTEL_KERNEL").unwrap_or("guest".into())
+}

@@ -32,8 +32,16 @@ pub struct Session {
 impl Session {
     /// Boots `board` with more kernel `arguments`, and loads no driver yet.
     pub fn boot(board: Board, arguments: &str) -> Result<Self> {
+        Self::boot_image(board, arguments, "initramfs")
+    }
+
+    /// The same with another of the images that `scripts/build` packs.
+    pub fn boot_image(board: Board, arguments: &str, image: &str) -> Result<Self> {
         let world = Shared::new(board.world);
-        let machine = Machine::boot(&board.blob, &board.buses, &world, arguments)?;
+        if world.lock().needs_vblank() {
+            world.start_vblank();
+        }
+        let machine = Machine::boot(&board.blob, &board.buses, &world, arguments, image)?;
         Ok(Self {
             machine,
             world,
@@ -93,6 +101,11 @@ impl Session {
     /// What the kernel has printed at the level of a warning or above.
     pub fn console(&self) -> Vec<String> {
         self.machine.console()
+    }
+
+    /// A handle through which another thread can change the world.
+    pub fn shared_world(&self) -> Shared {
+        self.world.clone()
     }
 
     pub fn set_timeout(&mut self, timeout: Duration) {

@@ -2,9 +2,12 @@
 
 //! Display controllers, as seen through their registers in the guest's memory.
 
+mod arcpgu;
+mod lcdif;
+
 use crate::{
     devicetree::Node,
-    image,
+    gpio, image,
     layout::{Layout, LAYOUTS},
     signal::{Scanout, Signal},
     vhost::Memory,
@@ -22,6 +25,8 @@ enum Controller {
     Fixture,
     /// Mainline's `arcpgu`, on a clock of this many kHz.
     Arcpgu(u32),
+    /// Mainline's `imx-lcdif`, likewise, with its interrupt on this line.
+    Lcdif(u32, usize),
 }
 
 /// One port of a display controller, and the wires from it to a chip.
@@ -71,18 +76,32 @@ impl Source {
             return Ok(None);
         };
         let base = u64::from(device.cell("reg").unwrap_or(0));
-        let (controller, base) = if device.is_compatible("sim,display") {
-            (Controller::Fixture, base + 64 * u64::from(port))
-        } else if device.is_compatible("snps,arcpgu") {
+        let clock_khz = || {
             let hz = device
                 .reference("clocks")
                 .and_then(|clock| clock.cell("clock-frequency"));
+            hz.map(|hz| hz / 1000)
+                .context("the controller needs a fixed-clock")
+        };
+        let (controller, base) = if device.is_compatible("sim,display") {
+            (Controller::Fixture, base + 64 * u64::from(port))
+        } else if device.is_compatible("snps,arcpgu") {
+            (Controller::Arcpgu(clock_khz()?), base)
+        } else if device.is_compatible("fsl,imx8mp-lcdif") {
+            let line = device
+                .cells("interrupts-extended")
+                .get(1)
+                .map(|&line| line as usize)
+                .filter(|&line| line < gpio::COUNT);
             (
-                Controller::Arcpgu(hz.context("snps,arcpgu needs a fixed-clock")? / 1000),
+                Controller::Lcdif(
+                    clock_khz()?,
+                    line.context("the controller needs interrupts-extended on &gpio")?,
+                ),
                 base,
             )
         } else {
-            bail!("'{}' is not a display controller that can be simulated; use &display or snps,arcpgu", device.name());
+            bail!("'{}' is not a display controller that can be simulated; use &display, snps,arcpgu or fsl,imx8mp-lcdif", device.name());
         };
         let layout = endpoint.string("sim,layout").map(|name| {
             let names: Vec<&str> = LAYOUTS.iter().map(|layout| layout.name).collect();
@@ -109,7 +128,8 @@ impl Source {
     pub fn signal(&self, memory: &Memory) -> Option<Signal> {
         let sent = match self.controller {
             Controller::Fixture => self.fixture(memory),
-            Controller::Arcpgu(clock_khz) => self.arcpgu(memory, clock_khz),
+            Controller::Arcpgu(clock_khz) => arcpgu::signal(memory, self.base, clock_khz),
+            Controller::Lcdif(clock_khz, _) => lcdif::signal(memory, self.base, clock_khz),
         }?;
         Some(Signal {
             layout: self.layout.or(sent.layout),
@@ -121,6 +141,18 @@ impl Source {
             width: self.width,
             ..sent
         })
+    }
+
+    pub fn has_vblank(&self) -> bool {
+        matches!(self.controller, Controller::Lcdif(..))
+    }
+
+    /// Ends a frame, and returns the line to pulse if the controller interrupts for it.
+    pub fn vblank(&self, memory: &Memory) -> Option<usize> {
+        match self.controller {
+            Controller::Lcdif(_, line) => lcdif::vblank(memory, self.base).then_some(line),
+            _ => None,
+        }
     }
 
     fn fixture(&self, memory: &Memory) -> Option<Signal> {
@@ -144,47 +176,6 @@ impl Source {
             ..Signal::new(
                 timing,
                 scanout(memory, address, pitch, timing.width(), false),
-            )
-        })
-    }
-
-    /// The register layout is that of `drivers/gpu/drm/tiny/arcpgu.c`.
-    fn arcpgu(&self, memory: &Memory, clock_khz: u32) -> Option<Signal> {
-        let register = |offset: u64| read_word(memory, self.base + offset);
-        // Two numbers, each less one.
-        let pair = |offset: u64| {
-            [register(offset) >> 16, register(offset)].map(|n| (n as u16).wrapping_add(1))
-        };
-        let axis = |total: u16, blank: u16, [start, end]: [u16; 2]| {
-            let active = total.wrapping_sub(blank);
-            [
-                active,
-                active.wrapping_add(start),
-                active.wrapping_add(end),
-                total,
-            ]
-        };
-        let control = |bit: u32| (register(0x00) >> bit) & 1 != 0;
-        let ([h_total, v_total], [h_blank, v_blank]) = (pair(0x10), pair(0x1c));
-        let timing = Timing {
-            clock_khz,
-            h: axis(h_total, h_blank, pair(0x14)),
-            v: axis(v_total, v_blank, pair(0x18)),
-            flags: if control(4) {
-                Timing::PHSYNC
-            } else {
-                Timing::NHSYNC
-            } | if control(3) {
-                Timing::PVSYNC
-            } else {
-                Timing::NVSYNC
-            },
-        };
-        let pitch = u32::from(timing.h[0]) * if control(2) { 4 } else { 2 };
-        control(1).then(|| {
-            Signal::new(
-                timing,
-                scanout(memory, register(0x40), pitch, timing.width(), !control(2)),
             )
         })
     }

@@ -15,6 +15,7 @@ use std::{
     path::Path,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
     thread,
+    time::Duration,
 };
 use vhost::vhost_user::{Listener, VhostUserProtocolFeatures, VhostUserVirtioFeatures};
 use vhost_user_backend::{VhostUserBackendMut, VhostUserDaemon, VringRwLock, VringT};
@@ -35,6 +36,17 @@ pub struct Shared(Arc<Mutex<World>>);
 impl Shared {
     pub fn new(world: World) -> Self {
         Self(Arc::new(Mutex::new(world)))
+    }
+
+    /// Supplies vblank interrupts at about 60 Hz for as long as the world exists.
+    pub fn start_vblank(&self) {
+        let world = Arc::downgrade(&self.0);
+        thread::spawn(move || {
+            while let Some(world) = world.upgrade() {
+                Self(world).lock().vblank();
+                thread::sleep(Duration::from_millis(16));
+            }
+        });
     }
 
     /// A test that fails with the lock held must not take the back ends down before QEMU.

@@ -31,6 +31,15 @@ pub struct Jack {
     pub is_panel: bool,
 }
 
+/// One failure of an I2C transfer on any bus, or of a write to a line that is a chip's serial port.
+#[derive(Clone, Copy, Debug)]
+pub struct Glitch {
+    /// How many succeed first.
+    pub after: usize,
+    /// Whether it takes effect all the same, and only its acknowledge is lost.
+    pub lands: bool,
+}
+
 pub struct World {
     pub sockets: Vec<Socket>,
     /// In the order of DRM's encoders.
@@ -38,6 +47,8 @@ pub struct World {
     pub lines: Vec<Line>,
     /// Makes transfers take as long as they would at this speed.
     pub bus_khz: Option<u32>,
+    /// Makes one transfer fail.
+    pub glitch: Option<Glitch>,
     /// Socket, input and what drives it.
     pub(crate) sources: Vec<(usize, usize, Source)>,
     pub(crate) memory: Option<Memory>,
@@ -55,6 +66,7 @@ impl World {
                 .take(crate::gpio::COUNT)
                 .collect(),
             bus_khz: None,
+            glitch: None,
             sources: vec![],
             memory: None,
             last_transfer: Instant::now(),
@@ -169,6 +181,47 @@ impl World {
         for (line, level) in self.lines.iter_mut().zip(levels) {
             line.set_input(level.unwrap_or(true));
         }
+    }
+
+    /// Counts a transfer. If it is the one to fail, returns whether it lands.
+    pub(crate) fn next_glitch(&mut self) -> Option<bool> {
+        let glitch = self.glitch.as_mut()?;
+        match glitch.after.checked_sub(1) {
+            Some(after) => {
+                glitch.after = after;
+                None
+            }
+            None => self.glitch.take().map(|glitch| glitch.lands),
+        }
+    }
+
+    /// Whether `line` switches the supply or the reset of a chip.
+    pub(crate) fn is_power_line(&self, line: usize) -> bool {
+        let switches = |socket: &Socket| {
+            socket.reset == Some(line) || socket.supplies.iter().any(|wire| wire.line == line)
+        };
+        self.sockets.iter().any(switches)
+    }
+
+    /// Ends a frame in the controllers that interrupt for that.
+    pub(crate) fn vblank(&mut self) {
+        let Some(memory) = &self.memory else {
+            return;
+        };
+        for line in self
+            .sources
+            .iter()
+            .filter_map(|(_, _, source)| source.vblank(memory))
+        {
+            self.lines[line].set_input(false);
+            self.lines[line].set_input(true);
+        }
+    }
+
+    pub(crate) fn needs_vblank(&self) -> bool {
+        self.sources
+            .iter()
+            .any(|(_, _, source)| source.has_vblank())
     }
 
     fn monitors_on(&mut self, bus: usize, mut visit: impl FnMut(&mut Monitor)) {

@@ -4,7 +4,7 @@
 
 use super::{Device, Request, Shared};
 use crate::gpio::COUNT;
-use std::io;
+use std::{io, time::Instant};
 
 const FEATURE_IRQ: u64 = 1 << 0;
 const EVENT_QUEUE: u16 = 1;
@@ -40,8 +40,13 @@ impl Device for Gpio {
             }
             (_, &[kind, 0, line, 0, value, ..]) if usize::from(line) < COUNT => {
                 world.update();
+                let is_serial = kind == SET_VALUE && !world.is_power_line(line.into());
+                let glitch = if is_serial { world.next_glitch() } else { None };
+                if is_serial {
+                    world.last_transfer = Instant::now();
+                }
                 let line = &mut world.lines[usize::from(line)];
-                let mut answer = [0, 0];
+                let mut answer = [glitch.is_some().into(), 0];
                 match kind {
                     GET_DIRECTION => {
                         answer[1] = if line.is_output {
@@ -54,6 +59,7 @@ impl Device for Gpio {
                     SET_DIRECTION if value == DIRECTION_NONE => {}
                     SET_DIRECTION => line.is_output = value == DIRECTION_OUT,
                     GET_VALUE => answer[1] = line.level().into(),
+                    SET_VALUE if glitch == Some(false) => {}
                     SET_VALUE => line.value = value != 0,
                     SET_IRQ_TYPE => line.set_trigger(value.into()),
                     _ => answer[0] = 1,

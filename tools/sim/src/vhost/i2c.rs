@@ -49,7 +49,14 @@ impl Device for I2c {
                 let bits = 9 * (1 + message.data.len() as u64);
                 thread::sleep(Duration::from_micros(1000 * bits / u64::from(khz)));
             }
-            self.failed = !world.lock().message(self.bus, &mut message);
+            let mut world = world.lock();
+            let glitch = if self.answers.is_empty() {
+                world.next_glitch()
+            } else {
+                None
+            };
+            self.failed =
+                glitch == Some(false) || !world.message(self.bus, &mut message) || glitch.is_some();
         }
         let mut answer = if message.read {
             message.data
