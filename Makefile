@@ -1,15 +1,29 @@
 # SPDX-License-Identifier: GPL-2.0
 
-# Without KDIR, the modules are built for the running kernel.
-KDIR ?= /lib/modules/$(shell uname -r)/build
+# Without KDIR, the modules are built for the running kernel. Yocto calls it KERNEL_SRC.
+KDIR ?= $(or $(KERNEL_SRC),/lib/modules/$(shell uname -r)/build)
+NAME := chrontel-drm-$(shell cat VERSION)
 
-.PHONY: modules clean demo test lint format help
+# The kernel would take O= for its own tree, and MO= relative to that.
+OUTPUT := $(or $(MO),$(if $(filter-out $(abspath $(KDIR)),$(abspath $(O))),$(O)))
+kbuild = $(MAKE) -C $(KDIR) O= M=$(CURDIR) $(if $(OUTPUT),MO=$(abspath $(OUTPUT))) \
+	$(if $(INSTALL_MOD_PATH),INSTALL_MOD_PATH=$(abspath $(INSTALL_MOD_PATH)))
 
-modules: ## Build the modules for the kernel in KDIR
-	$(MAKE) -C $(KDIR) M=$(CURDIR) $@
+.PHONY: modules modules_install clean check-kernel demo test test-hard test-arch lint format bench \
+	docs rust-analyzer dist help
+
+modules: check-kernel ## Build the modules for the kernel in KDIR; MO=DIR puts them in DIR
+	$(if $(OUTPUT),@mkdir -p $(OUTPUT))
+	+$(kbuild) $@
+
+modules_install: ## Install them, below INSTALL_MOD_PATH if that is given
+	+$(kbuild) $@
 
 clean: ## Remove what `modules` has built
-	$(MAKE) -C $(KDIR) M=$(CURDIR) $@
+	+$(kbuild) $@
+
+check-kernel: ## Say what the kernel in KDIR lacks
+	@scripts/check-kernel $(KDIR)
 
 demo: ## Boot a simulated CH7303 board and show a picture
 	@scripts/demo
@@ -17,11 +31,29 @@ demo: ## Boot a simulated CH7303 board and show a picture
 test: ## Run lints, host tests and boot tests; FILTER=text runs those with it in their name
 	@scripts/test $(FILTER)
 
+test-hard: ## Run the field scenarios under KASAN and kmemleak, and Weston
+	@CHRONTEL_KERNEL=hard scripts/test $(or $(FILTER),hard:: field::faults field::lifetimes field::several)
+
+test-arch: ## Link the modules for riscv64, and boot them on ARMv7
+	@scripts/test-arch
+
 lint: ## Run the lints alone
 	@scripts/test lint::
 
 format: ## Format the Rust code
 	@scripts/lint format
+
+bench: ## Measure bus traffic, times and sizes beside mainline's drivers
+	@scripts/bench
+
+docs: ## Build the manual, and the reference of drivers/kms
+	@scripts/docs
+
+rust-analyzer: ## Write rust-project.json, for an editor
+	@scripts/rust-analyzer
+
+dist: ## Pack the last commit into a source archive
+	git archive --prefix=$(NAME)/ -o $(NAME).tar.gz HEAD
 
 help: ## List the targets
 	@sed -n 's/^\([a-z_-]*\):.*## /\1\t/p' Makefile | expand -t 18

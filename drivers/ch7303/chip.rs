@@ -102,7 +102,7 @@ pub(crate) struct Chip {
     shadow: Shadow,
     /// What the chip is running, apart from a sequence in progress.
     program: Program,
-    /// Whether DVIT has been read since DVI came on. Before that, a change may have gone unseen.
+    /// Whether DVIT has been read since the last program, during which DVI may have been off.
     dvit_current: bool,
 }
 
@@ -136,21 +136,33 @@ impl Chip {
             .update(write, |write| send(&mut self.client, write))
     }
 
-    /// Reads CD, and notices if the chip has been reset behind our back.
-    ///
-    /// HPIE gives that away for free. Without it, PM takes another read.
+    /// Returns whether the chip still has its settings, by one that a reset would have changed.
+    fn is_intact(&mut self) -> Result<bool, Fault> {
+        // These two also show the levels of pins.
+        let is_plain = |write: &Write| !matches!(write.address, Cd::ADDRESS | Gpio::ADDRESS);
+        let witness = self.shadow.witnesses(LAYOUTS).find(is_plain);
+        witness.map_or(Ok(true), |Write { address, value }| {
+            Ok(self.read_byte(address)? == value)
+        })
+    }
+
+    fn require_intact(&mut self, intact: bool) -> Result<(), Fault> {
+        if !intact {
+            self.shadow.forget();
+            return Err(Fault::Reset);
+        }
+        Ok(())
+    }
+
+    /// Reads CD, and notices a reset. HPIE gives that away for free, when it is set.
     fn read_cd(&mut self) -> Result<Cd, Fault> {
         let cd = self.read::<Cd>()?;
         let intact = if self.program.cd.hpie() {
             cd.hpie()
         } else {
-            Some(self.read::<Pm>()?) == self.shadow.get()
+            self.is_intact()?
         };
-        if !intact {
-            self.shadow.forget();
-            return Err(Fault::Reset);
-        }
-        Ok(cd)
+        self.require_intact(intact).map(|()| cd)
     }
 
     /// Runs `sequence` with the chip awake, since DVIT and HPIR may be dead in full power-down.
@@ -199,13 +211,19 @@ impl display::Chip for Chip {
     }
 
     fn apply(&mut self, outputs: &[OutputState]) -> Result<(), Fault> {
-        self.program = Program::new(&self.config, &self.extras, outputs);
-        let current = core::mem::take(&mut self.dvit_current);
-        let stayed_on = self
-            .program
-            .run(&mut self.shadow, &mut |write| send(&mut self.client, write))?;
-        self.dvit_current = current && stayed_on;
-        Ok(())
+        let next = Program::new(&self.config, &self.extras, outputs);
+        // A picture must not rest on a stale shadow. With the interrupt, reading DVIT checks that.
+        let checked_later = next.dvi_on() && self.shadow.get().is_some_and(Cd::hpie);
+        (self.program, self.dvit_current) = (next, false);
+        if !next.pm.fpd() && !checked_later && !self.is_intact()? {
+            self.shadow.forget();
+        }
+        next.run(&mut self.shadow, &mut |write| send(&mut self.client, write))
+    }
+
+    fn verify(&mut self) -> Result<(), Fault> {
+        let intact = self.is_intact()?;
+        self.require_intact(intact)
     }
 
     fn detect(&mut self, output: usize) -> Result<Option<Status>, Fault> {
@@ -215,7 +233,7 @@ impl display::Chip for Chip {
             dvit
         } else if self.program.dacs_on() {
             // Nothing can be sensed, but a reset would have gone unnoticed.
-            return self.read_cd().map(|_| None);
+            return self.verify().map(|()| None);
         } else {
             self.sense_load()?
         };

@@ -202,13 +202,11 @@ impl Program {
     }
 
     /// Takes a chip from `shadow` to this program, handing each write that is needed to `send`.
-    ///
-    /// Returns whether DVI stayed on throughout.
     pub(crate) fn run<E>(
         &self,
         shadow: &mut Shadow,
         send: &mut dyn FnMut(Write) -> Result<(), E>,
-    ) -> Result<bool, E> {
+    ) -> Result<(), E> {
         // What goes off does so first, and DVI is off while its PLL changes.
         let was = shadow.get::<Pm>().unwrap_or(Pm::DEFAULT);
         let pll_holds = self
@@ -233,7 +231,6 @@ impl Program {
             self.gpio.write(),
             self.cd.write(),
             self.pm.write(),
-        ])?;
-        Ok(keep_dvi)
+        ])
     }
 }

@@ -96,6 +96,13 @@ pub trait Chip: Send + Unpin + 'static {
     /// that answers on DDC.
     fn detect(&mut self, output: usize) -> Result<Option<Status>, Self::Fault>;
 
+    /// Fails, having forgotten its shadow, if the chip has lost its settings.
+    ///
+    /// This takes the place of [`Chip::detect`] for a lit output whose display is found another way.
+    fn verify(&mut self) -> Result<(), Self::Fault> {
+        Ok(())
+    }
+
     /// Says how `output` must be watched in the chip's present state.
     fn watch(&self, output: usize) -> Watch;
 

@@ -69,6 +69,7 @@ pub(super) struct Hotplug {
     burst_start: i64,
     burst: u8,
     stormy: bool,
+    had_storm: bool,
     unmask_due: Option<i64>,
     retry_due: Option<i64>,
 }
@@ -100,6 +101,7 @@ impl Hotplug {
             burst_start: 0,
             burst: 0,
             stormy: false,
+            had_storm: false,
             unmask_due: None,
             retry_due: None,
         })
@@ -149,7 +151,7 @@ impl Hotplug {
         }
     }
 
-    /// Notes an interrupt, and returns whether it is the one that starts a storm.
+    /// Notes an interrupt, and returns whether it is the one that starts the first storm.
     pub(super) fn interrupt(&mut self) -> bool {
         let now = self.now();
         if now - self.burst_start > STORM_MS {
@@ -162,7 +164,8 @@ impl Hotplug {
         }
         self.unmask_due = Some(now + STORM_MS);
         self.update_mask();
-        !core::mem::replace(&mut self.stormy, true)
+        self.stormy = true;
+        !core::mem::replace(&mut self.had_storm, true)
     }
 
     /// Unmasks the line if its time is up, and returns whether it did.

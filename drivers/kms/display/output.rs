@@ -95,6 +95,10 @@ impl<C: Chip> Output<C> {
             },
         };
         self.core.locked(|state| {
+            if found.is_some() && state.engine.is_lit(self.index) {
+                // The engine logs a failure, and tries again later.
+                let _ = state.engine.run(C::verify);
+            }
             let finding = found.unwrap_or_else(|| state.sense(self.index));
             state.hotplug.record(self.index, finding)
         })

@@ -29,6 +29,8 @@ pub struct Write {
 pub struct Layout {
     /// The register's address.
     pub address: u8,
+    /// Its contents after a reset.
+    pub default: u8,
     /// The register's name, then `high:low:name` for each field, with spaces between.
     ///
     /// One string is a fraction of the size of a table of them.
@@ -106,6 +108,7 @@ macro_rules! registers {
         pub(crate) const LAYOUTS: &[$crate::pure::register::Layout] = &[$(
             $crate::pure::register::Layout {
                 address: $address,
+                default: $default,
                 text: concat!(stringify!($name) $(, " ", $high, ":", $low, ":", stringify!($field))*),
             },
         )*];
@@ -136,6 +139,18 @@ impl<const N: usize> Shadow<N> {
     /// Returns whether `write` is known to change nothing.
     pub fn holds(&self, write: Write) -> bool {
         self.0.get(usize::from(write.address)) == Some(&Some(write.value))
+    }
+
+    /// Returns the registers of `layouts` that a reset would change, with their present contents.
+    pub fn witnesses<'a>(&'a self, layouts: &'a [Layout]) -> impl Iterator<Item = Write> + 'a {
+        layouts.iter().filter_map(
+            |&Layout {
+                 address, default, ..
+             }| {
+                let value = self.0.get(usize::from(address)).copied()??;
+                (value != default).then_some(Write { address, value })
+            },
+        )
     }
 
     /// Hands `write` to `send`, unless it changes nothing.

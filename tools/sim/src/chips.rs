@@ -3,7 +3,8 @@
 //! The chip models.
 
 pub mod ch7303;
+mod peers;
 
 use crate::model::Family;
 
-pub static FAMILIES: &[&Family] = &[&ch7303::FAMILY];
+pub static FAMILIES: &[&Family] = &[&ch7303::FAMILY, &peers::CH7033, &peers::TFP410];

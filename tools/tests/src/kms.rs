@@ -34,6 +34,7 @@ mod host {
     fn layout_splits_a_register_into_its_fields() {
         let layout = Layout {
             address: 0x33,
+            default: 0xe4,
             text: "Tpcp 7:5:dvid 3:2:tppsd 0:0:tpcp0",
         };
         assert_eq!(layout.name(), b"Tpcp");

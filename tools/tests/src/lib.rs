@@ -2,9 +2,15 @@
 
 //! The tests. Those in a module called `host` need no guest; all others boot one.
 
-#![cfg(test)]
+pub mod support;
 
+#[cfg(test)]
 mod ch7303;
+#[cfg(test)]
+mod field;
+#[cfg(test)]
+mod hard;
+#[cfg(test)]
 mod kms;
+#[cfg(test)]
 mod simulator;
-mod support;

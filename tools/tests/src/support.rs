@@ -4,6 +4,9 @@
 
 pub mod bench;
 pub mod overlay;
+pub mod subject;
+
+pub use subject::Subject;
 
 use sim::{
     board::Board, edid, image::Image, mode, mode::Choice, model::Traffic, monitor::Monitor,
@@ -21,6 +24,22 @@ pub const SXGA_60: &str = "108 1280 1328 1440 1688 1024 1025 1028 1066 +hsync +v
 pub const UXGA_60: &str = "162 1600 1664 1856 2160 1200 1201 1204 1250 +hsync +vsync";
 pub const HD_720_60: &str = "74.25 1280 1390 1430 1650 720 725 730 750 +hsync +vsync";
 pub const HD_1080_60: &str = "148.5 1920 2008 2052 2200 1080 1084 1089 1125 +hsync +vsync";
+
+/// The kernel argument that turns the framebuffer console on.
+pub const CONSOLE: &str = "drm_kms_helper.fbdev_emulation=1";
+
+/// Whether this is `make test-hard`, with KASAN and kmemleak in the kernel.
+pub fn is_hard() -> bool {
+    sim::paths::flavour() == "hard"
+}
+
+/// What kmemleak has to report. It ignores blocks younger than five seconds.
+pub fn leaks(s: &mut Session) -> String {
+    let file = "/sys/kernel/debug/kmemleak";
+    s.sh(&format!(
+        "sleep 5; echo scan >{file}; echo scan >{file}; cat {file}"
+    ))
+}
 
 pub fn timing(modeline: &str) -> Timing {
     mode::modeline(modeline).unwrap()
@@ -137,7 +156,7 @@ pub trait Checks {
         range: std::ops::RangeInclusive<u32>,
     );
 
-    /// Ends the boot, and asserts that no rule was broken and that lockdep was on to the end.
+    /// Ends the boot, and asserts that no rule was broken, lockdep was on to the end, and nothing leaked.
     fn done(self);
 }
 
@@ -255,10 +274,15 @@ impl Checks for Session {
     #[track_caller]
     fn done(mut self) {
         assert_eq!(self.world().violations(), [""; 0]);
-        assert_eq!(
-            self.sh("awk '/debug_locks:/ { print $2 }' /proc/lockdep_stats"),
-            "1"
-        );
+        if ["guest", "hard"].contains(&sim::paths::flavour().as_str()) {
+            assert_eq!(
+                self.sh("awk '/debug_locks:/ { print $2 }' /proc/lockdep_stats"),
+                "1"
+            );
+        }
+        if is_hard() {
+            assert_eq!(leaks(&mut self), "");
+        }
         self.finish().unwrap();
     }
 }

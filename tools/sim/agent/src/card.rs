@@ -18,6 +18,7 @@ use std::{
         fd::{AsFd, BorrowedFd},
         unix::fs::MetadataExt,
     },
+    time::Duration,
 };
 
 /// `DRM_MODE_FLAG_PIC_AR_MASK`.
@@ -30,6 +31,10 @@ pub struct Card {
     pub encoders: Vec<encoder::Handle>,
     /// Properties never change their description, and asking is slow.
     properties: HashMap<property::Handle, property::Info>,
+    /// Keeps the console, and any other client, away between commits.
+    pub stays_master: bool,
+    /// How long the kernel took over the last commit.
+    pub commit_time: Duration,
     /// What we have put on each CRTC.
     pub pictures: HashMap<crtc::Handle, (DumbBuffer, framebuffer::Handle)>,
 }
@@ -65,6 +70,8 @@ impl Card {
             file,
             connectors: vec![],
             encoders: vec![],
+            stays_master: false,
+            commit_time: Duration::ZERO,
             properties: HashMap::new(),
             pictures: HashMap::new(),
         };
@@ -101,7 +108,7 @@ impl Card {
         // If another client is the master, reading still works and a commit says why it fails.
         let is_master = self.acquire_master_lock().is_ok();
         let result = action(self);
-        if is_master {
+        if is_master && !self.stays_master {
             self.release_master_lock()?;
         }
         result

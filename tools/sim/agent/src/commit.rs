@@ -16,6 +16,7 @@ use std::{
     fs::{self, File},
     io::{Read, Seek, SeekFrom},
     os::unix::fs::OpenOptionsExt,
+    time::Instant,
 };
 
 const DRM_DEBUG: &str = "/sys/module/drm/parameters/debug";
@@ -120,7 +121,9 @@ impl Card {
         flags: Flags,
         request: AtomicModeReq,
     ) -> Result<()> {
+        let start = Instant::now();
         let result = self.commit(flags, request);
+        self.commit_time = start.elapsed();
         let unused = match (&result, picture) {
             (Ok(()), Some(picture)) => self.pictures.insert(crtc, picture),
             (Ok(()), None) => self.pictures.remove(&crtc),

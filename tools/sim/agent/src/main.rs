@@ -75,7 +75,11 @@ impl Agent {
     }
 
     fn commit<R>(&self, action: impl FnOnce(&mut Card) -> Result<R>) -> Result<R> {
-        self.with_card(|card| card.as_master(action))
+        let hold = self.display.lock().expect("no thread panics").hold;
+        self.with_card(|card| {
+            card.stays_master = hold;
+            card.as_master(action)
+        })
     }
 
     fn answer(&self, request: Request) -> Result<Value> {
@@ -107,6 +111,7 @@ impl Agent {
             Request::Events { seen, timeout_ms } => {
                 json!(self.events.wait(seen, Duration::from_millis(timeout_ms)))
             }
+            Request::CommitTime => json!(self.with_card(|card| Ok(card.commit_time))?),
             Request::Hold(hold) => {
                 self.display.lock().expect("no thread panics").hold = hold;
                 self.close_if(|_| true);

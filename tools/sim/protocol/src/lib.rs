@@ -37,7 +37,9 @@ pub enum Request {
     },
     /// Waits until there have been more hot-plug events than `seen`. Answered by their count.
     Events { seen: u64, timeout_ms: u64 },
-    /// Keeps the DRM device open even when it is removed, or lets go of it again.
+    /// Answered by how long the kernel took over the last `Show`, as a `Duration`.
+    CommitTime,
+    /// Stays the DRM master and keeps the device open even when it is removed, or lets go again.
     Hold(bool),
 }
 

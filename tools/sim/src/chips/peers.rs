@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Just enough of two chips that mainline drives, for the benchmark to run their drivers.
+
+use crate::model::{Family, Message, Model, OutputPort, Picture, Pins};
+use anyhow::{bail, Result};
+use std::collections::BTreeMap;
+
+const DVI: &[OutputPort] = &[OutputPort {
+    name: "dvi",
+    node: "",
+    port: 1,
+    input: 0,
+}];
+
+pub static CH7033: Family = Family {
+    module: "chrontel-ch7033",
+    compatibles: &["chrontel,ch7033"],
+    inputs: &[""],
+    outputs: DVI,
+    build: |node| {
+        // The two IDs that `chrontel-ch7033.c` accepts.
+        let registers = BTreeMap::from([(0x00, 0x56), (0x51, 0x03)]);
+        Ok(Box::new(Peer {
+            address: node.cell("reg"),
+            registers,
+            pointer: 0,
+        }))
+    },
+};
+
+/// In its pin-strapped mode, with no bus.
+pub static TFP410: Family = Family {
+    module: "ti-tfp410",
+    compatibles: &["ti,tfp410"],
+    inputs: &[""],
+    outputs: DVI,
+    build: |_| {
+        Ok(Box::new(Peer {
+            address: None,
+            registers: BTreeMap::new(),
+            pointer: 0,
+        }))
+    },
+};
+
+/// Registers that keep what is written, and mean nothing.
+struct Peer {
+    address: Option<u32>,
+    registers: BTreeMap<u8, u8>,
+    pointer: u8,
+}
+
+impl Model for Peer {
+    fn reset(&mut self, _pins: &mut Pins) {}
+
+    fn preset(&mut self, register: u8, value: u8) -> Result<()> {
+        self.registers.insert(register, value);
+        Ok(())
+    }
+
+    fn option(&mut self, name: &str, _value: &str) -> Result<()> {
+        bail!("the model has no option '{name}', nor any other")
+    }
+
+    fn registers(&self, _pins: &Pins) -> BTreeMap<u8, u8> {
+        self.registers.clone()
+    }
+
+    fn update(&mut self, _pins: &mut Pins) {}
+
+    fn message(&mut self, _pins: &mut Pins, message: &mut Message) -> bool {
+        if self.address != Some(message.address.into()) {
+            return false;
+        }
+        match (message.read, message.data.as_mut_slice()) {
+            (true, data) => data.fill(self.registers.get(&self.pointer).copied().unwrap_or(0)),
+            (false, [register, values @ ..]) => {
+                self.pointer = *register;
+                self.registers
+                    .extend(values.first().map(|&value| (*register, value)));
+            }
+            (false, []) => {}
+        }
+        true
+    }
+
+    fn can_sense(&self, _pins: &Pins, _output: usize) -> bool {
+        false
+    }
+
+    fn picture(&self, _pins: &Pins, _output: usize) -> Result<Picture, String> {
+        Err("the model of this mainline chip makes no picture".into())
+    }
+}

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Bus traffic, which the simulator counts exactly.
+
+use super::{row, verdict};
+use protocol::Request;
+use sim::{mode::Choice, model::Traffic, session::Session};
+use tests::support::{subject, *};
+
+fn traffic_of(s: &mut Session, work: impl FnOnce(&mut Session)) -> Traffic {
+    s.traffic();
+    work(s);
+    s.traffic()
+}
+
+fn show<'a>(output: &'a str, modeline: &'a str) -> impl FnOnce(&mut Session) + 'a {
+    move |s| {
+        s.show(output, &Choice::Modeline(timing(modeline)))
+            .map(drop)
+            .unwrap()
+    }
+}
+
+pub fn measure() -> Vec<Vec<String>> {
+    let mut rows = vec![row(["Work", "Ours", "i915", "Target", "Verdict"])];
+    let mut add = |work: &str, traffic: Traffic, baseline: &str, unit: &str, most: usize| {
+        let Traffic {
+            transfers,
+            bytes,
+            writes,
+        } = traffic;
+        let (ours, count) = match unit {
+            "packet" => (format!("{transfers} packet"), transfers),
+            "writes" => (
+                format!("{transfers} transfers, {} writes", writes.len()),
+                writes.len(),
+            ),
+            _ => (
+                format!("{transfers} transfers, {bytes} bytes"),
+                if unit == "bytes" { bytes } else { transfers },
+            ),
+        };
+        rows.push(row([
+            work,
+            &ours,
+            baseline,
+            &format!("{most} {unit}"),
+            verdict(count <= most),
+        ]));
+    };
+    let flip = |s: &mut Session| {
+        s.ask::<()>(&Request::Flip {
+            connector: 0,
+            seed: 1,
+        })
+        .unwrap()
+    };
+    let idle = |s: &mut Session| drop(s.sh("sleep 12"));
+
+    let (mut s, _) = subject::ch7303_dvi().start();
+    let ch7xxx = "13 transfers, 40 bytes";
+    add(
+        "CH7303 mode change, same band",
+        traffic_of(&mut s, show("dvi", XGA_60)),
+        ch7xxx,
+        "transfers",
+        3,
+    );
+    add(
+        "CH7303 mode change, other band",
+        traffic_of(&mut s, show("dvi", SXGA_60)),
+        ch7xxx,
+        "transfers",
+        7,
+    );
+    add(
+        "CH7303 page flip",
+        traffic_of(&mut s, flip),
+        "",
+        "transfers",
+        0,
+    );
+    add(
+        "CH7303 idle for 12 s",
+        traffic_of(&mut s, idle),
+        "4 transfers a poll",
+        "transfers",
+        0,
+    );
+    s.done();
+    rows
+}

@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Mainline controllers and clients that we did not write.
+
+use super::on;
+use crate::support::{overlay, *};
+use sim::{board::Board, image::Image, session::Session};
+
+/// The subject's board with another controller, whose clock is that of XGA.
+fn driven_by(subject: &Subject, node: &str, more: &str) -> Board {
+    let source = format!(
+        r#"&display {{ status = "disabled"; }};
+        &bridge_in {{ remote-endpoint = <&mainline_out>; }};
+        &{{/}} {{
+            #address-cells = <1>; #size-cells = <1>;
+            pixel_clock: clock-pixel {{ compatible = "fixed-clock"; #clock-cells = <0>; clock-frequency = <65000000>; }};
+            display@5fff2000 {{ reg = <0x5fff2000 0x400>; dma-coherent; {node} }};
+        }};
+        {more}"#
+    );
+    let mut board = overlay::amended(subject.board, &source);
+    if subject.monitor.is_some() {
+        let jack = board.world.jack(subject.output).unwrap();
+        board.world.connect(
+            jack,
+            Some(sim::monitor::Monitor::new(Some(subject.edid(XGA_60)))),
+        );
+    }
+    board
+}
+
+/// Lets `modetest`, `drm_info`, the console and our own client each have a turn.
+fn clients(subject: &Subject, board: Board, driver: &str, tolerance: u8) {
+    // arcpgu changes its depth only in a mode set, so the console has that of the other clients.
+    let mut s = Session::boot(board, &format!("{CONSOLE} video=1024x768-32@60")).unwrap();
+    s.load().unwrap();
+    let (output, xga) = (subject.output, subject.assert_console(&mut s));
+    assert_eq!((xga.width(), xga.clock_khz), (1024, 65_000));
+    let name = s.connector(output).unwrap().name;
+    let info = s.sh("drm_info");
+    assert!(
+        info.contains(&format!("Driver: {driver}")) && info.contains("Status: connected"),
+        "{info}"
+    );
+
+    s.sh(&format!(
+        "sleep 600 | modetest -M {driver} -s {name}:1024x768 -F plain >/tmp/log 2>&1 &"
+    ));
+    let grey = Image {
+        width: 1024,
+        pixels: vec![[0x77; 3]; 1024 * 768],
+    };
+    s.eventually("modetest's picture", |s| {
+        s.image(output)
+            .is_ok_and(|image| image.distance(&grey) <= tolerance)
+    });
+    s.sh("killall sleep; while killall -0 modetest; do usleep 20000; done");
+
+    s.ask::<()>(&protocol::Request::Hold(true)).unwrap();
+    let ours = Subject {
+        tolerance,
+        ..*subject
+    };
+    assert_eq!(ours.show(&mut s), xga);
+    if subject.monitor.is_some() {
+        s.unplug(output).unwrap();
+        s.plug(output, Some(&subject.edid(XGA_60))).unwrap();
+        ours.assert_shows(&mut s, xga);
+    }
+    s.done();
+}
+
+on!(arcpgu: ch7303_dvi, ch7303_vga);
+/// It attaches with no flags, and knows nothing of bus formats.
+fn arcpgu(subject: &Subject) {
+    let node = format!(
+        r#"compatible = "snps,arcpgu"; clocks = <&pixel_clock>; clock-names = "pxlclk";
+        port {{ mainline_out: endpoint {{ remote-endpoint = <&bridge_in>; {} }}; }};"#,
+        subject.fixed_source
+    );
+    clients(
+        subject,
+        driven_by(subject, &node, ""),
+        "arcpgu",
+        subject.tolerance,
+    );
+}
+
+on!(imx_lcdif: ch7303_dvi, ch7303_vga);
+/// It attaches with `NO_CONNECTOR`, and takes the bus format and the clock edge from the bridge.
+fn imx_lcdif(subject: &Subject) {
+    let (input, source, tolerance) = subject.on_lcdif;
+    let node = format!(
+        r#"compatible = "fsl,imx8mp-lcdif"; interrupts-extended = <&gpio 20 1>;
+        clocks = <&pixel_clock>, <&pixel_clock>, <&pixel_clock>; clock-names = "pix", "axi", "disp_axi";
+        port {{ mainline_out: endpoint {{ remote-endpoint = <&bridge_in>; {source} }}; }};"#
+    );
+    clients(
+        subject,
+        driven_by(subject, &node, &format!("&bridge_in {{ {input} }};")),
+        "imx-lcdif",
+        tolerance,
+    );
+}

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Cables that move at the worst moment.
+
+use super::on;
+use crate::support::{overlay, *};
+use sim::{
+    monitor::{Drowsy, Monitor},
+    session::Session,
+};
+use std::{
+    thread,
+    time::{Duration, Instant},
+};
+
+on!(suspend_with_and_without_a_swap: ch7303_dvi, ch7303_vga, ch7303_ypbpr);
+fn suspend_with_and_without_a_swap(subject: &Subject) {
+    let (mut s, timing) = subject.start();
+    let (output, jack) = (subject.output, subject.jack(&s));
+    s.sh("echo 1 >/sys/module/suspend/parameters/pm_test_delay");
+    let registers = subject.settings(&s);
+    let lightings = s.lightings(output);
+    s.suspend(|_| ()).unwrap();
+    subject.assert_shows(&mut s, timing);
+    assert_eq!(
+        s.lightings(output),
+        lightings + 1,
+        "the chip kept its power"
+    );
+    assert_eq!(subject.settings(&s), registers);
+
+    if subject.has_ddc {
+        let (seen, other) = (s.events().unwrap(), subject.edid(XGA_60));
+        s.suspend(|world| *world.monitor(jack) = Some(Monitor::new(Some(other.clone()))))
+            .unwrap();
+        s.wait_for_event(output, seen, true).unwrap();
+        assert_eq!(s.probe(output).unwrap().edid, other);
+        subject.assert_shows(&mut s, timing);
+        // Hot-plug is armed again.
+        assert!(s.unplug(output).unwrap());
+    }
+    s.done();
+}
+
+fn bounce(subject: &Subject, s: &mut Session) {
+    let (seen, jack) = (s.events().unwrap(), subject.jack(s));
+    let start = Instant::now();
+    for _ in 0..500 {
+        for monitor in [None, subject.monitor()] {
+            s.world().connect(jack, monitor);
+            thread::sleep(Duration::from_millis(1));
+        }
+    }
+    s.wait_for_event(subject.output, seen, true).unwrap();
+    s.sh("sleep 2");
+    assert_eq!(s.connector(subject.output).unwrap().status, "connected");
+    // No more than one for each debounce period, however slowly the host ran.
+    let (events, most) = (
+        s.events().unwrap() - seen,
+        start.elapsed().as_millis() as u64 / 50,
+    );
+    assert!(events <= most, "{events} events");
+}
+
+on!(bouncing_then_stuck_interrupt: ch7303_dvi);
+fn bouncing_then_stuck_interrupt(subject: &Subject) {
+    let (mut s, timing) = subject.start();
+    subject.log(&mut s);
+    bounce(subject, &mut s);
+    subject.assert_shows(&mut s, timing);
+
+    s.world().sockets[0].faults.stuck_interrupt = true;
+    s.sh("sleep 2");
+    let count = |s: &mut Session| {
+        s.sh(&format!(
+            "awk '/{}/ {{ print $2 }}' /proc/interrupts",
+            subject.device
+        ))
+        .parse::<u64>()
+        .unwrap()
+    };
+    let (start, interrupts, seen) = (Instant::now(), count(&mut s), s.events().unwrap());
+    s.sh("sleep 2");
+    assert_eq!(s.events().unwrap(), seen, "events without a change");
+    assert!(count(&mut s) - interrupts <= 22 * (1 + start.elapsed().as_secs()));
+    s.unplug(subject.output).unwrap();
+    s.connect(subject.output, subject.monitor()).unwrap();
+    let log = subject.log(&mut s);
+    assert!(
+        matches!(&log[..], [line] if line.contains("stuck or bouncing")),
+        "{log:?}"
+    );
+
+    // Once the line is well again, the polling stops.
+    s.world().sockets[0].faults.stuck_interrupt = false;
+    s.sh("sleep 2");
+    s.traffic();
+    s.sh("sleep 2");
+    assert_eq!(s.traffic().transfers, 0);
+    s.unplug(subject.output).unwrap();
+    s.done();
+}
+
+#[test]
+fn bouncing_hpd_gpio() {
+    let subject = subject::ch7303_dvi();
+    let chip = overlay::Chip::new("chrontel,ch7303", Some((0, 0x75))).output(
+        1,
+        "dvi",
+        "dvi",
+        "hpd-gpios = <&gpio 5 0>;",
+    );
+    let mut s = Session::start(subject.plugged(overlay::board(&[chip]))).unwrap();
+    bounce(&subject, &mut s);
+    s.done();
+}
+
+on!(ddc_wakes_up_late: ch7303_dvi, ch7303_vga);
+fn ddc_wakes_up_late(subject: &Subject) {
+    let (mut s, timing) = subject.start();
+    let (output, jack) = (subject.output, subject.jack(&s));
+    // Off, so that an analog monitor is found by its load while its DDC is still down.
+    for lit in [true, false] {
+        for drowsy in [Drowsy::Refuses, Drowsy::Zeros] {
+            s.unplug(output).unwrap();
+            let mut monitor = subject.monitor().unwrap();
+            monitor.drowsy = Some((drowsy, Instant::now() + Duration::from_millis(100)));
+            let seen = s.events().unwrap();
+            s.world().connect(jack, Some(monitor));
+            // A client that probes at once, and one that waits for the event.
+            let eager = s.probe(output).unwrap().edid;
+            assert!(
+                eager.is_empty() || eager == subject.edid(SVGA_60),
+                "{drowsy:?} was published"
+            );
+            s.wait_for_event(output, seen, true).unwrap();
+            let connector = s.probe(output).unwrap();
+            assert_eq!(
+                (connector.edid, connector.modes[0].timing),
+                (subject.edid(SVGA_60), timing),
+                "{drowsy:?}, lit: {lit}"
+            );
+        }
+        s.off(output).unwrap();
+    }
+    s.done();
+}
