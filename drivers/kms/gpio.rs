@@ -42,6 +42,12 @@ impl Output {
         }
     }
 
+    /// Requests the line in the property `<name>-gpios`, and sets it to `active`.
+    pub fn required(dev: &Device, name: &CStr, active: bool) -> Result<Self> {
+        Self::optional(dev, name, active)?
+            .ok_or_else(|| probe_error(dev, EINVAL, fmt!("{name}-gpios is missing or empty")))
+    }
+
     /// Sets the line. This may sleep.
     pub fn set(&mut self, active: bool) -> Result {
         // SAFETY: By the type invariant, the descriptor is requested.

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Reads the binding in `dt-bindings/chrontel,ch8438.yaml`.
+
+use super::{
+    config::*,
+    format::{self, Format, Rc},
+    regs::R2,
+};
+use kernel::prelude::*;
+use kms::{display::Input, drm::sink::Signal, of::Node};
+
+/// In the order of turning on: the logic before the analog blocks.
+pub(crate) const SUPPLIES: &[&CStr] = &[c"dvdd", c"avdd"];
+
+/// 1280x1024 at 75 Hz. The datasheet claims that size, and gives no clock.
+const DEFAULT_CLOCK_HZ: i32 = 135_000_000;
+
+/// The set-up and hold times of a pixel add up to 5.5 ns (Table 15), so no chip is faster.
+const CLOCK_LIMITS_HZ: core::ops::RangeInclusive<i32> = 1_000_000..=181_818_000;
+
+/// Reads the input endpoint.
+fn format(input: &Node<'_>) -> Result<Format> {
+    if !matches!(input.cells(c"pclk-sample")?, None | Some([1])) {
+        return Err(input.invalid(c"pclk-sample", "must be 1, the rising edge"));
+    }
+    if !matches!(input.cells(c"data-shift")?, None | Some([0])) {
+        return Err(input.invalid(c"data-shift", "must be 0"));
+    }
+    let bus_width = match input.cells(c"bus-width")? {
+        None | Some([24]) => 24,
+        Some([16]) => 16,
+        Some(_) => return Err(input.invalid(c"bus-width", "must be 16 or 24")),
+    };
+    let wirings = [(c"high", Rc::High), (c"low", Rc::Low), (c"href", Rc::Href)];
+    let rc = input
+        .choice(c"chrontel,rc-pin", &wirings)?
+        .unwrap_or(Rc::High);
+    let format = input
+        .choice(c"chrontel,input-format", &format::ALL)?
+        .or(Format::negotiable(rc))
+        .ok_or_else(|| {
+            input.invalid(
+                c"chrontel,rc-pin",
+                "is low, so chrontel,input-format must be yuv444",
+            )
+        })?;
+    format.check(rc, bus_width).map_err(|why| {
+        input.error(
+            EINVAL,
+            fmt!("the wiring cannot carry the input format: {why}"),
+        )
+    })?;
+    Ok(format)
+}
+
+fn com(node: &Node<'_>) -> Result<Com> {
+    match (node.has(c"com-gpios"), node.flag(c"chrontel,com-low")?) {
+        (true, true) => Err(node.invalid(c"chrontel,com-low", "contradicts com-gpios")),
+        (true, false) => Ok(Com::Gpio),
+        (false, true) => Ok(Com::Low),
+        (false, false) => Ok(Com::High),
+    }
+}
+
+/// Reads the first value of each control.
+fn defaults(node: &Node<'_>) -> Result<[u16; 6]> {
+    let unity = R2::DEFAULT.rv_g().get().into();
+    let sources = [(c"digital", DIGITAL), (c"analog", ANALOG)];
+    Ok([
+        node.up_to(c"chrontel,red-gain", MAX_GAIN)?.unwrap_or(unity),
+        node.up_to(c"chrontel,green-gain", MAX_GAIN)?
+            .unwrap_or(unity),
+        node.up_to(c"chrontel,blue-gain", MAX_GAIN)?
+            .unwrap_or(unity),
+        node.up_to(c"chrontel,brightness", MAX_BRIGHTNESS)?
+            .unwrap_or(0),
+        node.up_to(c"chrontel,attenuation", MAX_ATTENUATION)?
+            .unwrap_or(0),
+        node.choice(c"chrontel,source", &sources)?
+            .unwrap_or(DIGITAL),
+    ])
+}
+
+/// Reads the whole description, and finds the connector.
+pub(crate) fn read<'a>(node: &Node<'a>) -> Result<(Config, Input<'a>)> {
+    if node.has(c"reset-gpios") {
+        return Err(node.invalid(c"reset-gpios", "names a pin that the chip does not have"));
+    }
+    let max_clock_hz = node.number(c"chrontel,max-pixel-clock-hz", CLOCK_LIMITS_HZ)?;
+    let config = Config {
+        format: format(&node.required_endpoint(0, "the pixel input")?)?,
+        max_clock_khz: max_clock_hz.unwrap_or(DEFAULT_CLOCK_HZ).unsigned_abs() / 1000,
+        com: com(node)?,
+        switch_delay: node.up_to(c"chrontel,switch-delay", 7)?.unwrap_or(0),
+        lsb_first: node.flag(c"chrontel,lsb-first")?,
+        has_ddc: node
+            .required_endpoint(1, "VGA")?
+            .remote()?
+            .has(c"ddc-i2c-bus"),
+        controls: controls(defaults(node)?),
+    };
+    let mut input = Input::new(node.clone());
+    input.wire(VGA, 1, Signal::Vga)?;
+    input.require_output()?;
+    Ok((config, input))
+}

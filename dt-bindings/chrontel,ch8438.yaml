@@ -1,0 +1,211 @@
+# SPDX-License-Identifier: GPL-2.0
+%YAML 1.2
+---
+$id: http://devicetree.org/schemas/display/bridge/chrontel,ch8438.yaml#
+$schema: http://devicetree.org/meta-schemas/core.yaml#
+
+title: Chrontel CH8438 video DAC and source switch
+
+maintainers:
+  - The chrontel-drm project <maintainers@users.noreply.chronteldrm.example>
+
+description:
+  Three 8-bit DACs, and a switch between them and an analog RGB input. The
+  serial port is write-only and has no chip address, so it is not I2C and needs
+  two lines of its own.
+
+properties:
+  compatible:
+    const: chrontel,ch8438
+
+  sc-gpios:
+    description: The serial clock. The pin has a pull-up, so open drain will do.
+    maxItems: 1
+
+  sd-gpios:
+    description: The serial data. The pin has a pull-up, so open drain will do.
+    maxItems: 1
+
+  com-gpios:
+    description:
+      The COM pin, which is high for the digital source. Without this property
+      or chrontel,com-low, the pin is tied high.
+    maxItems: 1
+
+  dvdd-supply:
+    description: 5 V for the logic.
+
+  avdd-supply:
+    description: 5 V for the DACs, the switch and the output buffers.
+
+  chrontel,com-low:
+    description: The COM pin is tied low.
+    type: boolean
+
+  chrontel,lsb-first:
+    description:
+      Send the address and the data of a packet each with its least significant
+      bit first. The available datasheet does not give the order.
+    type: boolean
+
+  chrontel,max-pixel-clock-hz:
+    description:
+      The highest pixel clock that works on this board. The datasheet has no
+      figure, but its set-up and hold times rule out more than the maximum.
+    minimum: 1000000
+    maximum: 181818000
+    default: 135000000
+
+  chrontel,switch-delay:
+    description:
+      The code in MDS[2:0], which times the source switch against the pixels.
+    $ref: /schemas/types.yaml#/definitions/uint32
+    maximum: 7
+    default: 0
+
+  chrontel,red-gain:
+    description: The first gain of red or V, from 25 % less to 22 % more.
+    $ref: /schemas/types.yaml#/definitions/uint32
+    maximum: 15
+    default: 8
+
+  chrontel,green-gain:
+    description: The first gain of green or Y.
+    $ref: /schemas/types.yaml#/definitions/uint32
+    maximum: 15
+    default: 8
+
+  chrontel,blue-gain:
+    description: The first gain of blue or U.
+    $ref: /schemas/types.yaml#/definitions/uint32
+    maximum: 15
+    default: 8
+
+  chrontel,brightness:
+    description: The first black level of the digital source, from 0 V to 0.164 V.
+    $ref: /schemas/types.yaml#/definitions/uint32
+    maximum: 100
+    default: 0
+
+  chrontel,attenuation:
+    description: The first code in AA[1:0], which attenuates the analog input.
+    $ref: /schemas/types.yaml#/definitions/uint32
+    maximum: 3
+    default: 0
+
+  chrontel,source:
+    description: The source that is selected at first.
+    $ref: /schemas/types.yaml#/definitions/string
+    enum: [digital, analog]
+    default: digital
+
+  ports:
+    $ref: /schemas/graph.yaml#/properties/ports
+
+    properties:
+      port@0:
+        $ref: /schemas/graph.yaml#/$defs/port-base
+        unevaluatedProperties: false
+        description: The pixel input.
+
+        properties:
+          endpoint:
+            $ref: /schemas/media/video-interfaces.yaml#
+            unevaluatedProperties: false
+
+            properties:
+              bus-width:
+                description: 16 if only P[15:0] are wired, which suits ycrcb-16bit alone.
+                enum: [16, 24]
+                default: 24
+
+              data-shift:
+                const: 0
+
+              pclk-sample:
+                const: 1
+
+              chrontel,rc-pin:
+                description:
+                  What is on the R/C pin. RGB needs it high or open. 4:2:2 needs
+                  HREF, which is high for the visible pixels. 4:4:4 takes any.
+                $ref: /schemas/types.yaml#/definitions/string
+                enum: [high, low, href]
+                default: high
+
+              chrontel,input-format:
+                description:
+                  The datasheet's modes 0 to 5, in this order. The default is
+                  bgr888 with R/C high and ycrcb-16bit with HREF; the others
+                  have no media bus code. yuv444 makes the outputs YUV.
+                $ref: /schemas/types.yaml#/definitions/string
+                enum:
+                  - bgr888
+                  - yuv444
+                  - ycrcb-mode2
+                  - ycrcb-mode3
+                  - ycrcb-mode4
+                  - ycrcb-16bit
+
+            required:
+              - remote-endpoint
+
+      port@1:
+        $ref: /schemas/graph.yaml#/properties/port
+        description: The analog output, to a vga-connector.
+
+    required:
+      - port@0
+      - port@1
+
+required:
+  - compatible
+  - sc-gpios
+  - sd-gpios
+  - ports
+
+allOf:
+  - if:
+      required:
+        - com-gpios
+    then:
+      properties:
+        chrontel,com-low: false
+
+additionalProperties: false
+
+examples:
+  - |
+    #include <dt-bindings/gpio/gpio.h>
+
+    bridge {
+        compatible = "chrontel,ch8438";
+        sc-gpios = <&gpio 0 (GPIO_ACTIVE_HIGH | GPIO_OPEN_DRAIN)>;
+        sd-gpios = <&gpio 1 (GPIO_ACTIVE_HIGH | GPIO_OPEN_DRAIN)>;
+        dvdd-supply = <&video_5v>;
+        avdd-supply = <&video_5v>;
+        chrontel,max-pixel-clock-hz = <108000000>;
+
+        ports {
+            #address-cells = <1>;
+            #size-cells = <0>;
+
+            port@0 {
+                reg = <0>;
+
+                endpoint {
+                    remote-endpoint = <&display_out>;
+                    bus-width = <16>;
+                    chrontel,rc-pin = "href";
+                };
+            };
+
+            port@1 {
+                reg = <1>;
+
+                endpoint {
+                    remote-endpoint = <&vga_in>;
+                };
+            };
+        };
+    };
