@@ -39,6 +39,11 @@ fn rgb565(p: Pixel) -> u32 {
     ((p.r >> 3) << 11) | ((p.g >> 2) << 5) | (p.b >> 3)
 }
 
+/// Spreads 16 bits over the top five, six and five lines of three bytes, as if they were RGB565.
+fn on_565(word: u32) -> u32 {
+    ((word >> 11) << 19) | (((word >> 5) & 63) << 10) | ((word & 31) << 3)
+}
+
 /// Packs five bits of each ten-bit colour, as `pick` chooses them.
 fn fives(p: Pixel, pick: impl Fn(u32) -> u32) -> u32 {
     [p.r, p.g, p.b]
@@ -109,6 +114,12 @@ pub const LAYOUTS: &[Layout] = &[
     rgb("rgb101010-edge-pair", None, |p| {
         [fives(p, even_bits), fives(p, |value| even_bits(value >> 1))]
     }),
+    // Luma in the middle, and chroma in two's complement.
+    ycbcr("uyv888-signed", None, |p| {
+        [((p.cb ^ 0x80) << 16) | (p.y << 8) | (p.cr ^ 0x80), 0]
+    }),
+    ycbcr("yc-on-565", None, |p| [on_565((p.y << 8) | p.c), 0]),
+    ycbcr("cy-on-565", None, |p| [on_565((p.c << 8) | p.y), 0]),
 ];
 
 impl Layout {

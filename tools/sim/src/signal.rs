@@ -62,10 +62,15 @@ impl Signal {
 
     /// The levels on the chip's data pins during both words of each pixel of line `y`.
     pub fn words(&self, y: usize) -> Vec<[u32; 2]> {
+        self.words_by(y, Matrix::for_lines(self.timing.height()))
+    }
+
+    /// The same from a controller that makes YCbCr by `matrix` in every mode.
+    pub fn words_by(&self, y: usize, matrix: Matrix) -> Vec<[u32; 2]> {
         let Some(layout) = self.layout else {
             return vec![[0; 2]; self.timing.width()];
         };
-        let mut words = layout.encode(&(self.scanout)(y), Matrix::for_lines(self.timing.height()));
+        let mut words = layout.encode(&(self.scanout)(y), matrix);
         for word in words.as_flattened_mut() {
             *word = (*word & ((1 << self.width.min(24)) - 1)) << self.shift.min(8);
         }
