@@ -22,6 +22,8 @@ $(obj)/drivers/$(1)/$(1).o: $(obj)/$(kms)/kms.o
 endef
 $(foreach chip,$(chips),$(eval $(call chip-rules,$(chip),$(chip:ch%=CONFIG_DRM_CHRONTEL_CH%))))
 
+# Kbuild would list every module here, unquoted.
+$(addprefix $(obj)/,$(kms-objects)): private modfile := $(kms)/kms
 $(obj)/$(kms)/kms.o: export KMS_BINDINGS := $(abspath $(obj)/$(kms)/bindings_generated.rs)
 $(obj)/$(kms)/kms.o: $(obj)/$(kms)/bindings_generated.rs
 

@@ -140,7 +140,8 @@ impl Sink {
             remote
                 .device()
                 .ok_or(ENODEV)
-                .and_then(|supplier| device::link(node.dev(), &supplier))
+                // SAFETY: A `Node` exists only during the probe of its device.
+                .and_then(|supplier| unsafe { device::link(node.dev(), &supplier) })
                 .map_err(|error| remote.error(error, fmt!("cannot link to its device")))?;
             // SAFETY: The bridge is alive, and keeps its DDC adapter, if any, registered.
             ddc = unsafe { Bus::from_raw((*bridge.0.as_ptr()).ddc) };

@@ -195,12 +195,12 @@ impl World {
         }
     }
 
-    /// Whether `line` switches the supply or the reset of a chip.
-    pub(crate) fn is_power_line(&self, line: usize) -> bool {
+    /// Whether `line` may lead to a chip that is on no I2C bus.
+    pub(crate) fn is_serial_line(&self, line: usize) -> bool {
         let switches = |socket: &Socket| {
             socket.reset == Some(line) || socket.supplies.iter().any(|wire| wire.line == line)
         };
-        self.sockets.iter().any(switches)
+        self.sockets.iter().any(|socket| socket.i2c.is_none()) && !self.sockets.iter().any(switches)
     }
 
     /// Ends a frame in the controllers that interrupt for that.

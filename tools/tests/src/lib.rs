@@ -7,6 +7,8 @@ pub mod support;
 #[cfg(test)]
 mod ch7303;
 #[cfg(test)]
+mod ch8438;
+#[cfg(test)]
 mod field;
 #[cfg(test)]
 mod hard;

@@ -40,7 +40,9 @@ impl Device for Gpio {
             }
             (_, &[kind, 0, line, 0, value, ..]) if usize::from(line) < COUNT => {
                 world.update();
-                let is_serial = kind == SET_VALUE && !world.is_power_line(line.into());
+                let is_serial = (kind == SET_VALUE
+                    || (kind == SET_DIRECTION && value != DIRECTION_NONE))
+                    && world.is_serial_line(line.into());
                 let glitch = if is_serial { world.next_glitch() } else { None };
                 if is_serial {
                     world.last_transfer = Instant::now();
@@ -48,6 +50,7 @@ impl Device for Gpio {
                 let line = &mut world.lines[usize::from(line)];
                 let mut answer = [glitch.is_some().into(), 0];
                 match kind {
+                    _ if glitch == Some(false) => {}
                     GET_DIRECTION => {
                         answer[1] = if line.is_output {
                             DIRECTION_OUT
@@ -59,7 +62,6 @@ impl Device for Gpio {
                     SET_DIRECTION if value == DIRECTION_NONE => {}
                     SET_DIRECTION => line.is_output = value == DIRECTION_OUT,
                     GET_VALUE => answer[1] = line.level().into(),
-                    SET_VALUE if glitch == Some(false) => {}
                     SET_VALUE => line.value = value != 0,
                     SET_IRQ_TYPE => line.set_trigger(value.into()),
                     _ => answer[0] = 1,

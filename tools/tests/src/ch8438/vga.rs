@@ -83,8 +83,6 @@ fn power_saver_resume_and_unbind() {
     s.ask::<()>(&Request::Hold(false)).unwrap();
 
     s.sh("echo bridge >/sys/bus/platform/drivers/ch8438/bind");
-    // The controller's link was made at boot by fw_devlink, and so does not probe it again.
-    s.sh("echo 5fff1000.display >/sys/bus/platform/drivers_probe");
     s.wait_for_card().unwrap();
     assert_eq!(packets(&s, "vga"), FIRST_PACKETS);
     s.light("vga", timing(SVGA_60));

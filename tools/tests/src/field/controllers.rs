@@ -70,7 +70,7 @@ fn clients(subject: &Subject, board: Board, driver: &str, tolerance: u8) {
     s.done();
 }
 
-on!(arcpgu: ch7303_dvi, ch7303_vga);
+on!(arcpgu: ch7303_dvi, ch7303_vga, ch8438_vga);
 /// It attaches with no flags, and knows nothing of bus formats.
 fn arcpgu(subject: &Subject) {
     let node = format!(

@@ -31,7 +31,7 @@ fn fail_each_transfer(
     panic!("{name} never ends");
 }
 
-on!(every_transfer_fails_once: ch7303_dvi, ch7303_vga, ch7303_ypbpr);
+on!(every_transfer_fails_once: ch7303_dvi, ch7303_vga, ch7303_ypbpr, ch8438_vga);
 fn every_transfer_fails_once(subject: &Subject) {
     let (mut s, timing) = subject.start();
     let (output, jack) = (subject.output, subject.jack(&s));
@@ -105,8 +105,9 @@ fn every_transfer_fails_once(subject: &Subject) {
 
     // From a chip that is just bound, so that the enable has everything to write.
     let rebind = |s: &mut Session| {
+        // A GPIO that cannot be requested fails the probe, with a true error.
         s.sh(&format!(
-            "{}; {}",
+            "{}; {1} || {1}",
             subject.sysfs("unbind"),
             subject.sysfs("bind")
         ));
@@ -134,7 +135,11 @@ fn every_transfer_fails_once(subject: &Subject) {
     let complaints: Vec<String> = subject
         .log(&mut s)
         .into_iter()
-        .filter(|line| !line.contains("found a"))
+        .filter(|line| {
+            !["found a", "cannot get", "probe with driver"]
+                .iter()
+                .any(|text| line.contains(text))
+        })
         .collect();
     assert_eq!(
         complaints, [""; 0],
@@ -193,7 +198,7 @@ fn chip_resets_itself(subject: &Subject) {
     s.done();
 }
 
-on!(any_starting_state: ch7303_dvi, ch7303_vga, ch7303_ypbpr);
+on!(any_starting_state: ch7303_dvi, ch7303_vga, ch7303_ypbpr, ch8438_vga);
 fn any_starting_state(subject: &Subject) {
     let mut board = subject.load();
     // As on a board with no reset line and no switched supply.

@@ -13,7 +13,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-on!(suspend_with_and_without_a_swap: ch7303_dvi, ch7303_vga, ch7303_ypbpr);
+on!(suspend_with_and_without_a_swap: ch7303_dvi, ch7303_vga, ch7303_ypbpr, ch8438_vga);
 fn suspend_with_and_without_a_swap(subject: &Subject) {
     let (mut s, timing) = subject.start();
     let (output, jack) = (subject.output, subject.jack(&s));
@@ -115,7 +115,7 @@ fn bouncing_hpd_gpio() {
     s.done();
 }
 
-on!(ddc_wakes_up_late: ch7303_dvi, ch7303_vga);
+on!(ddc_wakes_up_late: ch7303_dvi, ch7303_vga, ch8438_vga);
 fn ddc_wakes_up_late(subject: &Subject) {
     let (mut s, timing) = subject.start();
     let (output, jack) = (subject.output, subject.jack(&s));

@@ -64,6 +64,19 @@ pub fn ch7303_ypbpr() -> Subject {
     }
 }
 
+pub fn ch8438_vga() -> Subject {
+    Subject {
+        board: "ch8438-vga",
+        module: "ch8438",
+        device: "bridge",
+        property: Some(["red gain", "3", "8"]),
+        leftovers: &[],
+        fixed_source: "sim,layout = \"BGR888_1X24\";",
+        on_lcdif: ("", "sim,layout = \"BGR888_1X24\";", 0),
+        ..ch7303_vga()
+    }
+}
+
 impl Subject {
     /// The driver's folder in sysfs.
     pub fn driver(&self) -> String {

@@ -88,5 +88,22 @@ pub fn measure() -> Vec<Vec<String>> {
         0,
     );
     s.done();
+
+    let (mut s, _) = subject::ch8438_vga().start();
+    add(
+        "CH8438 property change",
+        traffic_of(&mut s, |s| s.set("vga", "red gain", "3").map(drop).unwrap()),
+        "",
+        "packet",
+        1,
+    );
+    add(
+        "CH8438 page flip",
+        traffic_of(&mut s, flip),
+        "",
+        "packet",
+        0,
+    );
+    s.done();
     rows
 }
