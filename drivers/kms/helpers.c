@@ -26,6 +26,22 @@ struct fwnode_handle *kms_graph_endpoint(const struct device_node *node, u32 por
 	return of_fwnode_handle(of_graph_get_endpoint_by_regs(node, port, -1));
 }
 
+void kms_i2c_lock_segment(struct i2c_adapter *adapter)
+{
+	i2c_lock_bus(adapter, I2C_LOCK_SEGMENT);
+}
+
+void kms_i2c_unlock_segment(struct i2c_adapter *adapter)
+{
+	i2c_unlock_bus(adapter, I2C_LOCK_SEGMENT);
+}
+
+/* What @adapter can do with plain messages alone. */
+u32 kms_i2c_plain_functionality(struct i2c_adapter *adapter)
+{
+	return i2c_get_functionality(adapter) & (I2C_FUNC_I2C | I2C_FUNC_SMBUS_EMUL);
+}
+
 void kms_init_delayed_work(struct delayed_work *work, work_func_t func)
 {
 	INIT_DELAYED_WORK(work, func);

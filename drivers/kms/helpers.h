@@ -30,6 +30,10 @@ void kms_module_put(struct module *module);
 
 struct fwnode_handle *kms_graph_endpoint(const struct device_node *node, u32 port);
 
+void kms_i2c_lock_segment(struct i2c_adapter *adapter);
+void kms_i2c_unlock_segment(struct i2c_adapter *adapter);
+u32 kms_i2c_plain_functionality(struct i2c_adapter *adapter);
+
 void kms_init_delayed_work(struct delayed_work *work, work_func_t func);
 void kms_mod_freezable_work(struct delayed_work *work, unsigned int delay_ms);
 

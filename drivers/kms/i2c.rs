@@ -4,6 +4,8 @@
 //!
 //! C header: [`include/linux/i2c.h`](srctree/include/linux/i2c.h)
 
+pub mod adapter;
+
 use crate::{
     bindings, irq,
     pure::register::{Register, Write},
@@ -18,6 +20,7 @@ use kernel::{
     i2c::I2cClient,
     prelude::*,
     sync::aref::ARef,
+    types::NotThreadSafe,
 };
 
 /// One message of a transfer.
@@ -39,6 +42,11 @@ impl<'a> Message<'a> {
         Self::new::<N>(address, bindings::I2C_M_RD as u16, data.as_mut_ptr())
     }
 
+    /// Returns the address that the message goes to.
+    pub fn address(&self) -> u16 {
+        self.0.addr
+    }
+
     fn new<const N: usize>(addr: u16, flags: u16, buf: *mut u8) -> Self {
         const_assert!(N <= u16::MAX as usize);
         // INVARIANT: Both callers borrow `N` bytes for `'a`, mutably for a read.
@@ -58,12 +66,12 @@ impl<'a> Message<'a> {
 ///
 /// # Invariants
 ///
-/// `_dev` is the device inside `adapter`. `i2c_del_adapter()` waits for that device's release, so
+/// `dev` is the device inside `adapter`. `i2c_del_adapter()` waits for that device's release, so
 /// the adapter and its algorithm stay usable.
 #[derive(Clone)]
 pub struct Bus {
     adapter: NonNull<bindings::i2c_adapter>,
-    _dev: ARef<Device>,
+    dev: ARef<Device>,
 }
 
 // SAFETY: An adapter belongs to no thread.
@@ -78,11 +86,20 @@ impl Bus {
     ///
     /// `adapter` must be null or point to a registered adapter.
     pub(crate) unsafe fn from_raw(adapter: *mut bindings::i2c_adapter) -> Option<Self> {
-        let adapter = NonNull::new(adapter)?;
+        // SAFETY: By the contract.
+        NonNull::new(adapter).map(|adapter| unsafe { Self::get(adapter) })
+    }
+
+    /// Takes a reference on `adapter`.
+    ///
+    /// # Safety
+    ///
+    /// `adapter` must be registered.
+    unsafe fn get(adapter: NonNull<bindings::i2c_adapter>) -> Self {
         // SAFETY: By the contract, the adapter's device is registered.
         let dev = unsafe { Device::get_device(&raw mut (*adapter.as_ptr()).dev) };
         // INVARIANT: `dev` is the adapter's device.
-        Some(Self { adapter, _dev: dev })
+        Self { adapter, dev }
     }
 
     pub(crate) fn as_raw(&self) -> *mut bindings::i2c_adapter {
@@ -135,6 +152,25 @@ impl Client {
         self.irq
     }
 
+    /// Returns the bus that the chip is on.
+    pub fn bus(&self) -> &Bus {
+        &self.bus
+    }
+
+    /// Returns the `clock-frequency` of the chip's bus, if the devicetree gives one.
+    pub fn bus_hz(&self) -> Option<u32> {
+        let node = self.bus.dev.fwnode()?;
+        node.property_read(c"clock-frequency").optional()
+    }
+
+    /// Keeps everyone else off the bus until the result is dropped.
+    pub fn lock(&mut self) -> Locked<'_> {
+        // SAFETY: The adapter is usable by the invariant of `Bus`.
+        unsafe { bindings::kms_i2c_lock_segment(self.bus.as_raw()) };
+        // INVARIANT: This thread has just taken the lock.
+        Locked(&self.bus, NotThreadSafe)
+    }
+
     /// Sends `messages` as one transfer, with repeated starts between them.
     pub fn transfer(&mut self, messages: &mut [Message<'_>]) -> Result {
         let count = c_int::try_from(messages.len())?;
@@ -164,5 +200,32 @@ impl Client {
     /// Writes one register.
     pub fn write(&mut self, write: Write) -> Result {
         self.transfer(&mut [Message::write(self.address, &[write.address, write.value])])
+    }
+}
+
+/// A bus on which nobody else's transfer can come between two of ours.
+///
+/// # Invariants
+///
+/// This thread holds the segment lock of the bus.
+pub struct Locked<'a>(&'a Bus, NotThreadSafe);
+
+impl Locked<'_> {
+    /// Sends `messages` as one transfer, with repeated starts between them.
+    pub fn transfer(&mut self, messages: &mut [Message<'_>]) -> Result {
+        let count = c_int::try_from(messages.len())?;
+        // SAFETY: The adapter is usable by the invariant of `Bus`, and locked by that of `Self`.
+        // `Message` is a transparent wrapper of `i2c_msg`, and its buffer is valid by its invariant.
+        let done = unsafe {
+            bindings::__i2c_transfer(self.0.as_raw(), messages.as_mut_ptr().cast(), count)
+        };
+        transfer_result(done, count)
+    }
+}
+
+impl Drop for Locked<'_> {
+    fn drop(&mut self) {
+        // SAFETY: By the type invariant, this thread holds the lock.
+        unsafe { bindings::kms_i2c_unlock_segment(self.0.as_raw()) };
     }
 }

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! An I2C bus that is reached through a chip.
+//!
+//! C header: [`include/linux/i2c.h`](srctree/include/linux/i2c.h)
+
+use super::{Bus, Message};
+use crate::{bindings, device};
+use core::{mem, ptr::NonNull, slice};
+use kernel::{
+    device::{Bound, Device},
+    error::{from_result, to_result},
+    fmt::Arguments,
+    prelude::*,
+    str::CString,
+    types::Opaque,
+};
+
+/// The way to the far side of a chip.
+pub trait Gate: Send + Sync + 'static {
+    /// Carries `messages` as one transfer. This may sleep.
+    ///
+    /// The adapter's own lock is held, and the parent's is not. Lockdep tells the two apart by
+    /// their depth in the tree of devices.
+    fn transfer(&self, messages: &mut [Message<'_>]) -> Result;
+}
+
+#[repr(C)]
+struct Inner<T> {
+    raw: Opaque<bindings::i2c_adapter>,
+    parent: Bus,
+    gate: T,
+}
+
+/// A registered `i2c_adapter`.
+///
+/// Dropping it waits until every reference is gone: each [`Bus`] from [`Registration::bus`], which
+/// must therefore be dropped first, and each open `/dev/i2c-*`, which also holds off `rmmod`.
+///
+/// # Invariants
+///
+/// `inner.raw` has been added, with [`Registration::ALGORITHM`].
+pub struct Registration<T: Gate> {
+    inner: KBox<Inner<T>>,
+}
+
+// SAFETY: `T` is `Send`, and an adapter can be deleted by any thread.
+unsafe impl<T: Gate> Send for Registration<T> {}
+// SAFETY: A shared reference can only count a reference on the device, which is atomic.
+unsafe impl<T: Gate> Sync for Registration<T> {}
+
+impl<T: Gate> Registration<T> {
+    const ALGORITHM: &'static bindings::i2c_algorithm = &{
+        // SAFETY: The structure holds only optional function pointers.
+        let mut algorithm: bindings::i2c_algorithm = unsafe { mem::zeroed() };
+        algorithm.__bindgen_anon_1.xfer = Some(Self::transfer);
+        algorithm.functionality = Some(Self::functionality);
+        algorithm
+    };
+
+    /// Registers the bus behind `gate`, which is part of the chip `dev` on the bus `parent`.
+    pub fn new(dev: &Device<Bound>, parent: Bus, name: Arguments<'_>, gate: T) -> Result<Self> {
+        let name = CString::try_from_fmt(name)?;
+        let raw = Opaque::zeroed();
+        let inner = KBox::new(Inner { raw, parent, gate }, GFP_KERNEL)?;
+        let raw = inner.raw.get();
+        // SAFETY: The adapter is zeroed, unshared and does not move, and its name keeps its last
+        // zero. `Self` keeps it alive until it is deleted. Adding it counts a reference on `dev`.
+        to_result(unsafe {
+            for (to, &from) in (*raw)
+                .name
+                .iter_mut()
+                .rev()
+                .skip(1)
+                .rev()
+                .zip(name.to_bytes())
+            {
+                *to = from;
+            }
+            (*raw).owner = bindings::kms_this_module();
+            (*raw).algo = Self::ALGORITHM;
+            (*raw).dev.parent = device::raw(dev);
+            bindings::i2c_add_adapter(raw)
+        })?;
+        // INVARIANT: The adapter was just added.
+        Ok(Self { inner })
+    }
+
+    /// Returns a reference to the adapter.
+    pub fn bus(&self) -> Bus {
+        // SAFETY: By the type invariant, the adapter is registered.
+        unsafe { Bus::get(NonNull::from(&self.inner.raw).cast()) }
+    }
+
+    /// # Safety
+    ///
+    /// `raw` must be the adapter in a live `Inner<T>`, and `messages` must be `count` messages with
+    /// valid buffers that are this call's alone. So it is whenever the I2C core calls back.
+    unsafe extern "C" fn transfer(
+        raw: *mut bindings::i2c_adapter,
+        messages: *mut bindings::i2c_msg,
+        count: c_int,
+    ) -> c_int {
+        from_result(|| {
+            // SAFETY: By the contract. The adapter is the first field, and `Message` is a
+            // transparent wrapper of `i2c_msg`.
+            let (inner, messages) = unsafe {
+                (
+                    &*raw.cast::<Inner<T>>(),
+                    slice::from_raw_parts_mut(messages.cast(), count.try_into()?),
+                )
+            };
+            inner.gate.transfer(messages).map(|()| count)
+        })
+    }
+
+    /// # Safety
+    ///
+    /// `raw` must be the adapter in a live `Inner<T>`. It is, whenever the I2C core calls back.
+    unsafe extern "C" fn functionality(raw: *mut bindings::i2c_adapter) -> u32 {
+        // SAFETY: By the contract; the adapter is the first field. The parent is usable by the
+        // invariant of `Bus`.
+        unsafe { bindings::kms_i2c_plain_functionality((*raw.cast::<Inner<T>>()).parent.as_raw()) }
+    }
+}
+
+impl<T: Gate> Drop for Registration<T> {
+    fn drop(&mut self) {
+        // SAFETY: By the type invariant, the adapter has been added. The call returns once nobody
+        // holds a reference, so no callback runs or can start when `inner` is freed.
+        unsafe { bindings::i2c_del_adapter(self.inner.raw.get()) };
+    }
+}
