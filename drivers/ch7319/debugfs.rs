@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The chip's folder in debugfs.
+
+use super::{
+    chip::Chip,
+    regs::{Opcode, Outputs, INPUT_0_TRAINED},
+};
+use kernel::{debugfs::Scope, device::Device, fmt, prelude::*, str::CString};
+use kms::display::Handle;
+
+pub(crate) type Folder = Pin<KBox<Scope<Handle<Chip>>>>;
+
+/// Creates `ch7319-<device>`, which lasts as long as the result.
+pub(crate) fn create(dev: &Device, chip: Handle<Chip>) -> Result<Folder> {
+    let name = CString::try_from_fmt(fmt!("ch7319-{}", dev.name()))?;
+    let scope = Scope::dir(Ok::<_, Error>(chip), &name, |chip, dir| {
+        dir.read_callback_file(c"status", chip, &status);
+    });
+    KBox::pin_init(scope, GFP_KERNEL)
+}
+
+fn status(chip: &Handle<Chip>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let answers = chip.run(|chip| {
+        chip.talk(|encoder, bus| {
+            let trained = encoder.ask(bus, Opcode::TrainedInputs)?;
+            Ok((trained, encoder.ask(bus, Opcode::ActiveOutputs)?))
+        })
+    });
+    let Ok((trained, active)) = answers else {
+        return f.write_str("unreadable\n");
+    };
+    let input = match trained {
+        Some([inputs]) if inputs & INPUT_0_TRAINED != 0 => "trained",
+        Some(_) => "not trained",
+        None => "unknown",
+    };
+    let active = match active.map(Outputs::from_bytes) {
+        Some(Outputs::NONE) => "none",
+        Some(Outputs::TMDS0) => "TMDS0",
+        Some(Outputs::TMDS1) => "TMDS1",
+        _ => "unknown",
+    };
+    f.write_fmt(fmt!("input: {input}\nactive output: {active}\n"))
+}

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Reads the binding in `dt-bindings/chrontel,ch7319.yaml`.
+
+use super::program::{PORTS, PORT_A, PORT_B};
+use kernel::prelude::*;
+use kms::{display::Input, drm::sink::Signal, i2c::Client, of::Node};
+
+/// In the order of turning on: the logic before its I/O and the analog blocks.
+pub(crate) const SUPPLIES: &[&CStr] =
+    &[c"dvdd", c"vdd", c"avdd", c"avdd-int", c"avdd-pll", c"tvdd"];
+
+/// How the board uses the DVI ports.
+pub(crate) struct Wiring {
+    /// Whether each leads to a connector.
+    pub(crate) ports: [bool; PORTS],
+    /// Whether its DDC lines go through the chip, and not to a `ddc-i2c-bus`.
+    pub(crate) ddc: [bool; PORTS],
+}
+
+/// Reads the whole description, and finds the connectors.
+pub(crate) fn read<'a>(node: &Node<'a>, client: &Client) -> Result<(Wiring, Input<'a>)> {
+    if !matches!(client.address(), 0x38 | 0x39) {
+        return Err(node.invalid(c"reg", "must be 0x38 (AS high) or 0x39 (AS low)"));
+    }
+    if client.irq().is_none() && (node.has(c"interrupts") || node.has(c"interrupts-extended")) {
+        return Err(node.invalid(c"interrupts", "names no usable interrupt"));
+    }
+    node.required_endpoint(0, "the SDVO input")?;
+
+    let mut input = Input::new(node.clone());
+    let mut wire = |output, port| -> Result<(bool, bool)> {
+        if !input.wire(output, port, Signal::Dvi)? {
+            return Ok((false, false));
+        }
+        let connector = node.required_endpoint(port, "DVI")?.remote()?;
+        Ok((true, !connector.has(c"ddc-i2c-bus")))
+    };
+    let (a, b) = (wire(PORT_A, 1)?, wire(PORT_B, 2)?);
+    input.require_output()?;
+    Ok((
+        Wiring {
+            ports: [a.0, b.0],
+            ddc: [a.1, b.1],
+        },
+        input,
+    ))
+}

@@ -1,0 +1,340 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! From the outputs' states to commands. Only a [`Bus`] is needed, so host tests can run it.
+
+use super::{
+    command::{optional, Bus, Fault, Mailbox},
+    regs::*,
+    timing::{self, Clocks, Descriptor},
+};
+use kms::pure::board::{OutputState, Stream};
+
+pub(crate) const PORT_A: usize = 0;
+pub(crate) const PORT_B: usize = 1;
+pub(crate) const PORTS: usize = 2;
+
+/// What the chip says of itself.
+#[derive(Clone, Copy)]
+pub(crate) struct Abilities {
+    /// Vendor, device and revision.
+    pub(crate) id: [u8; 3],
+    /// Whether the chip shows one output, and steers it and DDC to a port by itself.
+    pub(crate) steers: bool,
+    pub(crate) clocks: Clocks,
+    /// The outputs that can interrupt.
+    interrupts: Outputs,
+    /// The deepest power state.
+    idle: Power,
+}
+
+impl Abilities {
+    /// Returns the output and the DDC bus behind `port`.
+    fn route(&self, port: usize) -> (Outputs, Ddc) {
+        if port == PORT_B && !self.steers {
+            (Outputs::TMDS1, Ddc::Second)
+        } else {
+            (Outputs::TMDS0, Ddc::First)
+        }
+    }
+
+    /// Returns whether the chip can interrupt for `port`, and tell it from the other.
+    pub(crate) fn interrupts_for(&self, port: usize) -> bool {
+        !self.steers && self.interrupts.has(self.route(port).0)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Picture {
+    output: Outputs,
+    descriptor: Descriptor,
+    multiplier: Multiplier,
+}
+
+impl Picture {
+    fn new(
+        output: Outputs,
+        Stream {
+            mode, mut adjusted, ..
+        }: Stream,
+    ) -> Result<Self, Fault> {
+        // The descriptor sets the monitor's polarities, whatever the link has.
+        (adjusted.h.sync_high, adjusted.v.sync_high) = (mode.h.sync_high, mode.v.sync_high);
+        Ok(Self {
+            output,
+            descriptor: timing::descriptor(&adjusted).ok_or(Fault::Timing)?,
+            // From the same clock as in the atomic check, so that the source agrees.
+            multiplier: Multiplier::of(&mode),
+        })
+    }
+}
+
+/// What the chip is known to hold. An entry is cleared before its command is sent, since one that
+/// fails may have taken effect.
+#[derive(Default)]
+struct Known {
+    input_targeted: bool,
+    target: Option<Outputs>,
+    power: Option<Power>,
+    mapped: Option<Outputs>,
+    picture: Option<Picture>,
+    active: Option<Outputs>,
+    /// The interrupts that are on. None are if the chip lacks the command.
+    armed: Option<Outputs>,
+    /// The outputs that have been looked at since the chip came on for good.
+    seen: Outputs,
+}
+
+/// The chip behind its command registers. Every operation can be repeated after any failure.
+pub(crate) struct Encoder {
+    mailbox: Mailbox,
+    pub(crate) abilities: Abilities,
+    /// The ports whose hot-plug is to raise the interrupt.
+    interrupts: [bool; PORTS],
+    lit: bool,
+    known: Known,
+}
+
+impl Encoder {
+    pub(crate) fn new(interrupts: [bool; PORTS]) -> Self {
+        Self {
+            mailbox: Mailbox::default(),
+            abilities: Abilities {
+                id: [0; 3],
+                steers: false,
+                clocks: Clocks::DATASHEET,
+                interrupts: Outputs::NONE,
+                idle: Power::Off,
+            },
+            interrupts,
+            lit: false,
+            known: Known::default(),
+        }
+    }
+
+    /// Has the next [`Encoder::apply`] turn the interrupt off.
+    pub(crate) fn give_up_interrupt(&mut self) {
+        (self.interrupts, self.known.armed) = ([false; PORTS], None);
+    }
+
+    /// Runs `sequence`, and forgets what its failure shows the chip to have lost.
+    fn guarded<R>(
+        &mut self,
+        bus: &mut dyn Bus,
+        sequence: impl FnOnce(&mut Self, &mut dyn Bus) -> Result<R, Fault>,
+    ) -> Result<R, Fault> {
+        sequence(self, bus).inspect_err(|fault| self.distrust(fault))
+    }
+
+    fn distrust(&mut self, fault: &Fault) {
+        match fault {
+            // A real chip has answered so once, and worked on. That is not worth a blink.
+            Fault::Command(Opcode::AttachedDisplays, Status::NO_TARGET) => self.known.target = None,
+            Fault::Reset | Fault::Command(_, Status::POWER_ON | Status::NO_TARGET) => {
+                self.known = Known::default();
+            }
+            _ => {}
+        }
+    }
+
+    fn target(&mut self, bus: &mut dyn Bus, output: Outputs) -> Result<(), Fault> {
+        if !self.known.input_targeted {
+            self.mailbox.run(bus, Command::TARGET_INPUT)?;
+            self.known.input_targeted = true;
+        }
+        if self.known.target.take() != Some(output) {
+            self.mailbox.run(bus, Command::target(output))?;
+        }
+        self.known.target = Some(output);
+        Ok(())
+    }
+
+    fn activate(&mut self, bus: &mut dyn Bus, outputs: Outputs) -> Result<(), Fault> {
+        if self.known.active.take() != Some(outputs) {
+            self.mailbox.run(bus, Command::activate(outputs))?;
+        }
+        self.known.active = Some(outputs);
+        Ok(())
+    }
+
+    fn power(&mut self, bus: &mut dyn Bus, state: Power) -> Result<(), Fault> {
+        // Setting the state that is in force can make a picture flicker.
+        if self.known.power.take() != Some(state) {
+            self.target(bus, self.known.target.unwrap_or(Outputs::TMDS0))?;
+            optional(self.mailbox.run(bus, Command::power(state)))?;
+        }
+        self.known.power = Some(state);
+        Ok(())
+    }
+
+    /// Releases the interrupt and arms it. Nobody says which command releases it, so both are sent.
+    fn arm(&mut self, bus: &mut dyn Bus) -> Result<(), Fault> {
+        if self.known.armed.is_some() {
+            return Ok(());
+        }
+        let mut wanted = Outputs::NONE;
+        for (port, _) in self.interrupts.iter().enumerate().filter(|(_, &on)| on) {
+            wanted.0 |= self.abilities.route(port).0 .0 & self.abilities.interrupts.0;
+        }
+        optional(self.mailbox.query::<3>(bus, Opcode::InterruptSource))?;
+        let done = optional(self.mailbox.run(bus, Command::arm(wanted)))?;
+        self.known.armed = Some(done.map_or(Outputs::NONE, |()| wanted));
+        Ok(())
+    }
+
+    /// Loads `picture` into a chip whose outputs are off.
+    fn load(&mut self, bus: &mut dyn Bus, picture: Picture) -> Result<(), Fault> {
+        self.known.picture = None;
+        self.target(bus, picture.output)?;
+        if self.known.mapped.take() != Some(picture.output) {
+            optional(self.mailbox.run(bus, Command::map(picture.output)))?;
+            // For HDMI parts. Real DVI parts refuse it, and the logs do not always say how.
+            match self.mailbox.run(bus, Command::ENCODE_DVI) {
+                Err(Fault::Command(_, status)) if status.is_refusal() => {}
+                result => result?,
+            }
+        }
+        self.known.mapped = Some(picture.output);
+        for command in Command::timings(picture.descriptor) {
+            // A chip that only passes the timing on may have no use for it.
+            optional(self.mailbox.run(bus, command))?;
+        }
+        self.mailbox
+            .run(bus, Command::multiplier(picture.multiplier))?;
+        self.known.picture = Some(picture);
+        Ok(())
+    }
+
+    /// Forgets everything, and asks the chip what it can do. No setting is changed but the targets.
+    pub(crate) fn start(&mut self, bus: &mut dyn Bus) -> Result<(), Fault> {
+        (self.mailbox, self.known) = Default::default();
+        let [vendor, device, revision, _, _, _, low, high] =
+            self.mailbox.query(bus, Opcode::Capabilities)?;
+        let outputs = Outputs::from_bytes([low, high]);
+        if !outputs.has(Outputs::TMDS0) {
+            return Err(Fault::Unfit("the chip reports no DVI output"));
+        }
+        self.target(bus, Outputs::TMDS0)?;
+        let clocks = optional(self.mailbox.query(bus, Opcode::InputClockRange))?
+            .map_or(Some(Clocks::DATASHEET), Clocks::from_bytes)
+            .ok_or(Fault::Unfit("the chip reports no clock from 25 to 165 MHz"))?;
+        let interrupts = optional(self.mailbox.query(bus, Opcode::HotplugSupport))?;
+        let states = optional(self.mailbox.query(bus, Opcode::PowerStates))?;
+        self.abilities = Abilities {
+            id: [vendor, device, revision],
+            steers: !outputs.has(Outputs::TMDS1),
+            clocks,
+            interrupts: interrupts.map_or(Outputs::NONE, Outputs::from_bytes),
+            idle: [Power::Off, Power::Suspend, Power::Standby]
+                .into_iter()
+                .find(|&state| states.is_none_or(|[states]| states & state as u8 != 0))
+                .unwrap_or(Power::On),
+        };
+        Ok(())
+    }
+
+    /// Makes the ports do what `outputs` says. The atomic check lets at most one be lit.
+    pub(crate) fn apply(
+        &mut self,
+        bus: &mut dyn Bus,
+        outputs: &[OutputState],
+    ) -> Result<(), Fault> {
+        let picture = outputs
+            .iter()
+            .enumerate()
+            .find_map(|(port, state)| {
+                Some(Picture::new(self.abilities.route(port).0, state.stream?))
+            })
+            .transpose()?;
+        let was_lit = core::mem::replace(&mut self.lit, picture.is_some());
+        if self.lit && !was_lit {
+            // The datasheet promises that the registers outlast power-down, but not the settings.
+            self.known = Known::default();
+        }
+        self.guarded(bus, |this, bus| {
+            match this.mailbox.check(bus) {
+                Err(Fault::Reset) => this.known = Known::default(),
+                result => result?,
+            }
+            let Some(picture) = picture else {
+                this.activate(bus, Outputs::NONE)?;
+                this.arm(bus)?;
+                return this.power(bus, this.abilities.idle);
+            };
+            let changed = this.known.picture != Some(picture);
+            if changed {
+                this.activate(bus, Outputs::NONE)?;
+            }
+            this.power(bus, Power::On)?;
+            this.arm(bus)?;
+            if changed {
+                this.load(bus, picture)?;
+            }
+            this.activate(bus, picture.output)
+        })
+    }
+
+    /// Powers the chip on until [`Encoder::rest`]: sensing and DDC may be dead in power-down.
+    pub(crate) fn wake(&mut self, bus: &mut dyn Bus) -> Result<(), Fault> {
+        self.guarded(bus, |this, bus| {
+            this.mailbox.check(bus)?;
+            this.power(bus, Power::On)
+        })
+    }
+
+    /// Powers the chip down again, unless it shows a picture.
+    pub(crate) fn rest(&mut self, bus: &mut dyn Bus) -> Result<(), Fault> {
+        if self.lit {
+            return Ok(());
+        }
+        self.guarded(bus, |this, bus| this.power(bus, this.abilities.idle))
+    }
+
+    /// Returns whether the chip senses a monitor on the output behind `port`.
+    pub(crate) fn detect(&mut self, bus: &mut dyn Bus, port: usize) -> Result<bool, Fault> {
+        let (output, _) = self.abilities.route(port);
+        self.wake(bus)?;
+        let attached = self.guarded(bus, |this, bus| {
+            // Some chips answer only for their target.
+            this.target(bus, output)?;
+            this.mailbox.query(bus, Opcode::AttachedDisplays)
+        })?;
+        self.known.seen.0 |= output.0;
+        self.rest(bus)?;
+        Ok(Outputs::from_bytes(attached).has(output))
+    }
+
+    /// Returns `None` if `port` may change with no interrupt, else whether it has been looked at
+    /// since that was last so.
+    pub(crate) fn watched(&self, port: usize) -> Option<bool> {
+        let (output, _) = self.abilities.route(port);
+        let armed = self.known.armed.is_some_and(|armed| armed.has(output));
+        (self.lit && armed).then(|| self.known.seen.has(output))
+    }
+
+    /// Some chips interrupt only once, so this arms them again.
+    pub(crate) fn acknowledge(&mut self, bus: &mut dyn Bus) -> Result<(), Fault> {
+        self.known.armed = None;
+        self.guarded(bus, |this, bus| {
+            this.mailbox.check(bus)?;
+            this.arm(bus)
+        })
+    }
+
+    /// Leads the next transfer to the DDC lines of `port`. The chip must be awake.
+    pub(crate) fn switch(&mut self, bus: &mut dyn Bus, port: usize) -> Result<(), Fault> {
+        let (_, ddc) = self.abilities.route(port);
+        self.guarded(bus, |this, bus| this.mailbox.switch(bus, ddc))
+    }
+
+    /// Returns the first `N` bytes of the answer to `opcode`, if the chip implements it.
+    pub(crate) fn ask<const N: usize>(
+        &mut self,
+        bus: &mut dyn Bus,
+        opcode: Opcode,
+    ) -> Result<Option<[u8; N]>, Fault> {
+        self.guarded(bus, |this, bus| {
+            this.mailbox.check(bus)?;
+            optional(this.mailbox.query(bus, opcode))
+        })
+    }
+}
