@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! From the SDVO link to a DVI port.
+
+use super::{
+    opcodes::{has, Dtd},
+    Ch7319,
+};
+use crate::{
+    image::Image,
+    model::{Picture, Pins},
+    signal::Signal,
+    Timing,
+};
+use strum::{Display, EnumIter};
+
+#[derive(Clone, Copy, Debug, Display, EnumIter, PartialEq, Eq)]
+pub enum Dark {
+    #[strum(to_string = "the encoder is powered down")]
+    PoweredDown,
+    #[strum(to_string = "the port's output is not active")]
+    Inactive,
+    #[strum(to_string = "the chip has steered the picture to the other port")]
+    OtherPort,
+    #[strum(to_string = "the input is not mapped to the port's output")]
+    Unmapped,
+    #[strum(to_string = "the SDVO link is idle")]
+    NoLink,
+    #[strum(to_string = "the SDVO link is outside 1 to 2 Gbit/s")]
+    LinkRate,
+    #[strum(to_string = "the source and the chip disagree on the clock multiplier")]
+    Multiplier,
+    #[strum(to_string = "the pixel clock is outside the chip's range")]
+    PixelRate,
+    #[strum(to_string = "the input timing is not that of the link")]
+    InputTiming,
+    #[strum(to_string = "the output timing is not that of the link")]
+    OutputTiming,
+}
+
+/// Whether `dtd` describes `timing`, apart from the polarities.
+fn describes([one, two]: Dtd, timing: &Timing) -> bool {
+    let bits = |byte: u8, low: u8, count: u8| u16::from(byte >> low) & ((1 << count) - 1);
+    let wide = |low: u8, high: u16| u16::from(low) + 256 * high;
+    let axis = |active: u16, blank: u16, offset: u16, width: u16| {
+        [
+            active,
+            active + offset,
+            active + offset + width,
+            active + blank,
+        ]
+    };
+    let h = axis(
+        wide(one[2], bits(one[4], 4, 4)),
+        wide(one[3], bits(one[4], 0, 4)),
+        wide(two[0], bits(two[3], 6, 2)),
+        wide(two[1], bits(two[3], 4, 2)),
+    );
+    let v = axis(
+        wide(one[5], bits(one[7], 4, 4)),
+        wide(one[6], bits(one[7], 0, 4)),
+        bits(two[2], 4, 4) + 16 * bits(two[3], 2, 2) + 64 * bits(two[6], 6, 2),
+        bits(two[2], 0, 4) + 16 * bits(two[3], 0, 2),
+    );
+    let khz = 10 * u32::from(wide(one[0], one[1].into()));
+    (h, v) == (timing.h, timing.v)
+        && khz.abs_diff(timing.clock_khz) < 10
+        && bits(two[4], 7, 1) == timing.interlaced().into()
+}
+
+/// `timing` with the sync polarities that `dtd` asks for.
+fn with_polarities(mut timing: Timing, dtd: Dtd) -> Timing {
+    for (bit, high, low) in [
+        (1, Timing::PHSYNC, Timing::NHSYNC),
+        (2, Timing::PVSYNC, Timing::NVSYNC),
+    ] {
+        let wanted = dtd[1][4] & (1 << bit) != 0;
+        if wanted != timing.has(high) {
+            timing.flags = (timing.flags & !(high | low)) | if wanted { high } else { low };
+        }
+    }
+    timing
+}
+
+impl Ch7319 {
+    /// The signal and its multiplier, if the receiver locks to it (Table 2).
+    pub(super) fn link<'a>(&self, pins: &'a Pins) -> Result<(&'a Signal, u32), Dark> {
+        let signal = pins.inputs[0].as_ref().ok_or(Dark::NoLink)?;
+        if !(100_000..=200_000).contains(&signal.link_khz) {
+            return Err(Dark::LinkRate);
+        }
+        let factor = match self.state.settings.multiplier {
+            0x01 => 1,
+            0x02 => 2,
+            0x08 => 4,
+            _ => return Err(Dark::Multiplier),
+        };
+        if signal.timing.clock_khz.checked_mul(factor) != Some(signal.link_khz) {
+            return Err(Dark::Multiplier);
+        }
+        Ok((signal, factor))
+    }
+
+    pub(super) fn show(&self, pins: &Pins, port: usize) -> Result<Picture, Dark> {
+        let require = |condition: bool, dark: Dark| condition.then_some(()).ok_or(dark);
+        let (settings, output) = (&self.state.settings, self.output_of(port));
+        require(self.is_powered(), Dark::PoweredDown)?;
+        require(has(settings.active, output), Dark::Inactive)?;
+        require(
+            !self.options.one_output || self.steered(pins) == port,
+            Dark::OtherPort,
+        )?;
+        // A chip that lacks a command does without the setting.
+        require(
+            self.lacks(0x07) || has(settings.map, output),
+            Dark::Unmapped,
+        )?;
+
+        let (signal, factor) = self.link(pins)?;
+        let mut timing = signal.timing;
+        let [min, max] = self.options.clocks.map(|clock| 10 * u32::from(clock));
+        let rates = min.max(25_000)..=max.min(165_000);
+        require(rates.contains(&timing.clock_khz), Dark::PixelRate)?;
+        if !self.lacks(0x14) && !self.lacks(0x15) {
+            require(describes(settings.input_timing, &timing), Dark::InputTiming)?;
+        }
+        if !self.lacks(0x16) && !self.lacks(0x17) {
+            require(
+                describes(settings.output_timings[output], &timing),
+                Dark::OutputTiming,
+            )?;
+            timing = with_polarities(timing, settings.output_timings[output]);
+        }
+
+        let scanout = signal.scanout.clone();
+        Ok(Picture {
+            timing,
+            details: [
+                ("link_khz", signal.link_khz.into()),
+                ("multiplier", factor.into()),
+            ]
+            .into(),
+            render: Box::new(move || {
+                Image::from_lines(timing.width(), timing.height(), |y| scanout(y))
+            }),
+        })
+    }
+}
