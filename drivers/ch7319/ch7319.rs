@@ -114,17 +114,6 @@ impl Ch7319 {
     }
 }
 
-impl Drop for Ch7319 {
-    fn drop(&mut self) {
-        // A chip that keeps its power must not pull on a line that others may share. A failure is
-        // logged, and the unbind goes on.
-        let _ = self.display.handle().change(|chip, _| {
-            chip.encoder.give_up_interrupt();
-            Ok(())
-        });
-    }
-}
-
 impl Sleep for Ch7319 {
     fn suspend(&self) {
         self.display.suspend();

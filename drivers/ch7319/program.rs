@@ -111,11 +111,6 @@ impl Encoder {
         }
     }
 
-    /// Has the next [`Encoder::apply`] turn the interrupt off.
-    pub(crate) fn give_up_interrupt(&mut self) {
-        (self.interrupts, self.known.armed) = ([false; PORTS], None);
-    }
-
     /// Runs `sequence`, and forgets what its failure shows the chip to have lost.
     fn guarded<R>(
         &mut self,
@@ -167,12 +162,20 @@ impl Encoder {
     }
 
     /// Releases the interrupt and arms it. Nobody says which command releases it, so both are sent.
+    ///
+    /// It stays off without a picture: waking for a poll might raise it, and so might a monitor
+    /// after the unbind, on a line that others share.
     fn arm(&mut self, bus: &mut dyn Bus) -> Result<(), Fault> {
         if self.known.armed.is_some() {
             return Ok(());
         }
         let mut wanted = Outputs::NONE;
-        for (port, _) in self.interrupts.iter().enumerate().filter(|(_, &on)| on) {
+        for (port, _) in self
+            .interrupts
+            .iter()
+            .enumerate()
+            .filter(|(_, &on)| on && self.lit)
+        {
             wanted.0 |= self.abilities.route(port).0 .0 & self.abilities.interrupts.0;
         }
         optional(self.mailbox.query::<3>(bus, Opcode::InterruptSource))?;
@@ -244,11 +247,18 @@ impl Encoder {
             .find_map(|(port, state)| {
                 Some(Picture::new(self.abilities.route(port).0, state.stream?))
             })
-            .transpose()?;
+            .transpose();
+        // The old picture must not stay on with a link that has changed.
+        let (picture, fits) = (
+            picture.as_ref().ok().copied().flatten(),
+            picture.map(|_| ()),
+        );
         let was_lit = core::mem::replace(&mut self.lit, picture.is_some());
         if self.lit && !was_lit {
             // The datasheet promises that the registers outlast power-down, but not the settings.
             self.known = Known::default();
+        } else if was_lit && !self.lit {
+            self.known.armed = None;
         }
         self.guarded(bus, |this, bus| {
             match this.mailbox.check(bus) {
@@ -271,6 +281,7 @@ impl Encoder {
             }
             this.activate(bus, picture.output)
         })
+        .and(fits)
     }
 
     /// Powers the chip on until [`Encoder::rest`]: sensing and DDC may be dead in power-down.
@@ -308,7 +319,7 @@ impl Encoder {
     pub(crate) fn watched(&self, port: usize) -> Option<bool> {
         let (output, _) = self.abilities.route(port);
         let armed = self.known.armed.is_some_and(|armed| armed.has(output));
-        (self.lit && armed).then(|| self.known.seen.has(output))
+        armed.then(|| self.known.seen.has(output))
     }
 
     /// Some chips interrupt only once, so this arms them again.

@@ -65,7 +65,7 @@ fn describes([one, two]: Dtd, timing: &Timing) -> bool {
     let khz = 10 * u32::from(wide(one[0], one[1].into()));
     (h, v) == (timing.h, timing.v)
         && khz.abs_diff(timing.clock_khz) < 10
-        && bits(two[4], 7, 1) == timing.interlaced().into()
+        && bits(two[4], 7, 1) == u16::from(timing.interlaced())
 }
 
 /// `timing` with the sync polarities that `dtd` asks for.
