@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0
+
+mod model;
+mod program;
+
+#[allow(dead_code)]
+#[path = "../../../../drivers/ch7319"]
+mod driver {
+    pub mod command;
+    pub mod program;
+    pub mod regs;
+    pub mod timing;
+}
+
+use sim::{
+    chips::ch7319::{Ch7319, FAMILY},
+    monitor::Monitor,
+    signal::Signal,
+    socket::Socket,
+    Timing,
+};
+
+const ADDRESS: u16 = 0x38;
+
+/// A cold chip with `options`, and on each port a monitor whose EDID is filled with A0h or B0h.
+fn chip(options: &str) -> Socket {
+    let mut socket = Socket::new(&FAMILY, "chrontel,ch7319", Box::new(Ch7319::new(true)));
+    socket.i2c = Some((0, ADDRESS));
+    socket.pins.monitors = [0xa0, 0xb0]
+        .map(|byte| Some(Monitor::new(Some(vec![byte; 128]))))
+        .into();
+    super::set(&mut socket, options);
+    socket
+}
+
+/// Starts the SDVO link.
+fn feed(chip: &mut Socket, timing: Timing, multiplier: u8) {
+    chip.pins.inputs[0] = Some(Signal {
+        link_khz: timing.clock_khz * u32::from(multiplier),
+        ..Signal::test_picture(timing, 0)
+    });
+}
+
+/// The first byte of the EDID that the next transfer reaches, if any.
+fn edid_byte(chip: &mut Socket) -> Option<u8> {
+    use sim::model::Message;
+    let mut messages = [Message::write(0x50, &[0]), Message::read(0x50, 1)];
+    chip.transfer(&mut messages).then(|| messages[1].data[0])
+}
