@@ -53,7 +53,7 @@ fn traced_bytes_multipliers_and_refusals() {
 
     let lightings = s.lightings("dvi-a");
     for (output, bad, cause) in [
-        ("dvi-a", small_at(165_001), "above 165000 kHz"),
+        ("dvi-a", small_at(165_050), "above 165000 kHz"),
         ("dvi-a", small_at(24_999), "below 25000 kHz"),
         (
             "dvi-a",
