@@ -52,7 +52,7 @@ impl<'a> Node<'a> {
         self.dev
     }
 
-    fn raw(&self) -> *mut bindings::fwnode_handle {
+    pub(crate) fn raw(&self) -> *mut bindings::fwnode_handle {
         ptr::from_ref::<FwNode>(&self.fwnode).cast_mut().cast()
     }
 
@@ -118,6 +118,18 @@ impl<'a> Node<'a> {
         // SAFETY: The node is valid. The lookup returns null or a counted devicetree node.
         unsafe { self.adopt(bindings::fwnode_graph_get_remote_port_parent(self.raw())) }
             .ok_or_else(|| self.invalid(c"remote-endpoint", "is missing or leads nowhere"))
+    }
+
+    /// Returns the port at the other end of this endpoint.
+    pub fn remote_port(&self) -> Result<Self> {
+        // SAFETY: The node is valid. The lookup returns null or a counted devicetree node.
+        unsafe { self.adopt(bindings::fwnode_graph_get_remote_port(self.raw())) }
+            .ok_or_else(|| self.invalid(c"remote-endpoint", "is missing or leads nowhere"))
+    }
+
+    /// Returns whether `other` is the same node.
+    pub fn is(&self, other: &Self) -> bool {
+        self.raw() == other.raw()
     }
 
     /// Returns the device that the kernel has made from this node, if any.

@@ -87,6 +87,46 @@ impl Drop for Foreign {
     }
 }
 
+/// The `hpd-gpios` of an analog connector, which `display-connector` does not read.
+///
+/// # Invariants
+///
+/// The instance owns the descriptor, which is requested as an input.
+struct HpdLine(NonNull<bindings::gpio_desc>);
+
+// SAFETY: A descriptor belongs to no thread.
+unsafe impl Send for HpdLine {}
+// SAFETY: gpiolib does its own locking for a read, which is all that `&HpdLine` allows.
+unsafe impl Sync for HpdLine {}
+
+impl HpdLine {
+    fn get(connector: &Node<'_>) -> Result<Self> {
+        let (name, flags) = (c"hpd".as_char_ptr(), bindings::GPIOD_IN);
+        // SAFETY: The node is valid, and `name` is a static C string.
+        let desc =
+            unsafe { bindings::fwnode_gpiod_get_index(connector.raw(), name, 0, flags, name) };
+        from_err_ptr(desc)
+            // INVARIANT: The request succeeded.
+            .and_then(|desc| NonNull::new(desc).map(Self).ok_or(ENOENT))
+            .map_err(|error| connector.error(error, fmt!("cannot get hpd-gpios")))
+    }
+
+    fn status(&self) -> Status {
+        // SAFETY: By the type invariant, the descriptor is requested.
+        match unsafe { bindings::gpiod_get_value_cansleep(self.0.as_ptr()) } {
+            ..0 => Status::Unknown,
+            level => Status::found(level != 0),
+        }
+    }
+}
+
+impl Drop for HpdLine {
+    fn drop(&mut self) {
+        // SAFETY: By the type invariant, `self` owns the descriptor.
+        unsafe { bindings::gpiod_put(self.0.as_ptr()) };
+    }
+}
+
 /// The receiver of a connector's hot-plug interrupt.
 pub(crate) trait Listener: Send + Sync {
     /// The line has changed. This may sleep.
@@ -106,6 +146,7 @@ pub(crate) struct Sink {
     bridge: Option<Foreign>,
     ddc: Option<Bus>,
     has_hpd_gpio: bool,
+    hpd_line: Option<HpdLine>,
     listener: Option<KBox<Arc<dyn Listener>>>,
 }
 
@@ -146,12 +187,16 @@ impl Sink {
             // SAFETY: The bridge is alive, and keeps its DDC adapter, if any, registered.
             ddc = unsafe { Bus::from_raw((*bridge.0.as_ptr()).ddc) };
         }
-        let has_hpd_gpio = signal == Signal::Dvi && remote.has(c"hpd-gpios");
+        let has_hpd_gpio = signal != Signal::Lvds && remote.has(c"hpd-gpios");
+        let hpd_line = (has_hpd_gpio && signal != Signal::Dvi)
+            .then(|| HpdLine::get(&remote))
+            .transpose()?;
         Ok(Some(Self {
             signal,
             bridge,
             ddc,
             has_hpd_gpio,
+            hpd_line,
             listener: None,
         }))
     }
@@ -196,7 +241,7 @@ impl Sink {
 
     /// Treats the connector as if it had no `hpd-gpios`.
     pub(crate) fn ignore_hpd_gpio(&mut self) {
-        self.has_hpd_gpio = false;
+        (self.has_hpd_gpio, self.hpd_line) = (false, None);
     }
 
     /// Returns the `DRM_MODE_CONNECTOR_*` type.
@@ -219,6 +264,9 @@ impl Sink {
 
     /// Reads `hpd-gpios`, or returns `None` if the connector has none.
     pub(crate) fn hpd_gpio(&self) -> Option<Status> {
+        if let Some(line) = &self.hpd_line {
+            return Some(line.status());
+        }
         let bridge = self.bridge.as_ref().filter(|_| self.has_hpd_gpio)?;
         // SAFETY: The bridge is alive. It belongs to `display-connector`, as `find` has checked,
         // which ignores the connector argument.
