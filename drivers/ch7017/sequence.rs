@@ -1,0 +1,308 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The order of transfers and waits. It needs only a [`Port`], so host tests run it too.
+//!
+//! A sequence may stop at any transfer. The next [`Sequencer::apply`] finishes or undoes it.
+
+use super::{
+    config::{Config, LVDS},
+    panel::{self, Panel},
+    program::{self, Program},
+    regs::{self, *},
+};
+use kms::pure::{
+    board::OutputState,
+    mode::Mode,
+    register::{Register, Shadow, Write},
+};
+
+/// How long the PLL gets to lock, before and after one reset. VIA allows it a hundredth of this.
+pub(crate) const LOCK_MS: u16 = 100;
+
+/// No source gives a time for the DACs to settle under SENSE; one driver does not wait at all.
+const SENSE_MS: u16 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Failure {
+    /// A transfer to this register failed.
+    Bus(u8),
+    /// The device ID is this, and not the CH7017's.
+    Identity(u8),
+    /// A register does not hold what was written.
+    Reset,
+    /// The LVDS PLL does not lock.
+    NoLock,
+}
+
+type Result<T = ()> = core::result::Result<T, Failure>;
+
+/// The chip's serial port, and time.
+pub(crate) trait Port {
+    fn read(&mut self, address: u8) -> Result<u8>;
+    fn write(&mut self, write: Write) -> Result;
+    fn sleep(&mut self, ms: u16);
+    /// Returns the milliseconds since some fixed moment.
+    fn now(&self) -> i64;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum PanelState {
+    Off,
+    /// It may have power, so it must be taken down in order.
+    Unsure,
+    On(Mode),
+    /// The PLL did not lock. Only a new mode set tries again, not the other path's commits.
+    Failed,
+}
+
+pub(crate) struct Sequencer<P> {
+    pub(crate) port: P,
+    config: Config,
+    shadow: Shadow<{ regs::COUNT }>,
+    /// Whether the registers that are kept in part have been read since the chip's last reset.
+    surveyed: bool,
+    /// 63h and 73h for a chip with everything off.
+    lpd: Lpd,
+    oe: Oe,
+    /// How long the power-down sequence that the chip holds may take.
+    power_down_ms: u16,
+    panel: PanelState,
+    /// When the panel last lost its power, at the latest. The chip forgets that in a reset.
+    off_since: i64,
+    dacs_lit: bool,
+}
+
+impl<P: Port> Sequencer<P> {
+    pub(crate) fn new(port: P, config: Config) -> Self {
+        Self {
+            port,
+            config,
+            shadow: Shadow::default(),
+            surveyed: false,
+            lpd: Lpd::DEFAULT,
+            oe: Oe::DEFAULT,
+            power_down_ms: 0,
+            // Firmware may have had it on until the probe reset the chip.
+            panel: PanelState::Unsure,
+            off_since: 0,
+            dacs_lit: false,
+        }
+    }
+
+    fn read<R: Register>(&mut self) -> Result<R> {
+        self.port.read(R::ADDRESS).map(R::from)
+    }
+
+    fn write(&mut self, writes: &[Write]) -> Result {
+        writes
+            .iter()
+            .try_for_each(|&write| self.shadow.update(write, |write| self.port.write(write)))
+    }
+
+    fn holds(&self, writes: &[Write]) -> bool {
+        writes.iter().all(|&write| self.shadow.holds(write))
+    }
+
+    fn forget(&mut self) {
+        self.shadow.forget();
+        (self.surveyed, self.dacs_lit) = (false, false);
+        if let PanelState::On(_) = self.panel {
+            self.panel = PanelState::Unsure;
+        }
+    }
+
+    /// Checks the chip's identity, and assumes nothing else about it.
+    pub(crate) fn start(&mut self) -> Result {
+        self.forget();
+        match self.read::<Did>()? {
+            Did::DEFAULT => Ok(()),
+            other => Err(Failure::Identity(other.into())),
+        }
+    }
+
+    /// Reads what must be kept or waited for, as the chip has no known reset on its serial port.
+    fn survey(&mut self) -> Result {
+        self.power_down_ms = 0;
+        if self.read::<Seq>()?.panen() || self.panel == PanelState::Unsure {
+            self.panel = PanelState::Unsure;
+            self.power_down_ms = panel::power_down_ms(self.read()?, self.read()?);
+        }
+        self.lpd = Lpd::DEFAULT.with_keep(self.read::<Lpd>()?.keep());
+        let links = self.config.panel.map(|panel| panel.switches());
+        let ddc2 = self.read::<Oe>()?.ddc2();
+        self.oe = links.unwrap_or(Oe::DEFAULT).with_ddc2(ddc2);
+        let tvs = self.read::<Tvs>()?.with_internal(false);
+        self.write(&[tvs.write()])?;
+        self.surveyed = true;
+        Ok(())
+    }
+
+    /// Notices a reset behind our back. Reset values are unknown, so two registers are witnesses.
+    pub(crate) fn verify(&mut self) -> Result {
+        for address in [Pm::ADDRESS, Cm::ADDRESS] {
+            let value = self.port.read(address)?;
+            if !self.shadow.holds(Write { address, value }) {
+                self.forget();
+                return Err(Failure::Reset);
+            }
+        }
+        Ok(())
+    }
+
+    /// Resets the data path, which would tear any picture.
+    fn reset_data_path(&mut self) -> Result {
+        self.write(&[Res::DEFAULT.with_run(false).write(), Res::DEFAULT.write()])
+    }
+
+    fn panel_down(&mut self) -> Result {
+        if let PanelState::On(_) = self.panel {
+            self.panel = PanelState::Unsure;
+        }
+        self.write(&[Seq::DEFAULT.write()])?;
+        if self.panel == PanelState::Unsure {
+            // The links, the pixel clock and the supplies must outlast the chip's sequence.
+            self.port.sleep(self.power_down_ms);
+            (self.panel, self.off_since) = (PanelState::Off, self.port.now());
+        }
+        self.write(&[Lpw::DEFAULT.write(), self.lpd.write()])
+    }
+
+    fn locks(&mut self) -> Result<bool> {
+        let deadline = self.port.now().saturating_add(LOCK_MS.into());
+        loop {
+            // Asked first, so that the last read comes after the PLL has had its time.
+            let late = self.port.now() > deadline;
+            let locked = self.read::<Seq>()?.locked();
+            if locked || late {
+                return Ok(locked);
+            }
+            self.port.sleep(1);
+        }
+    }
+
+    fn panel_up(&mut self, panel: &Panel, mode: &Mode) -> Result {
+        self.write(&panel.setup(mode))?;
+        if let Some((t3, t4)) = self.shadow.get().zip(self.shadow.get()) {
+            self.power_down_ms = panel::power_down_ms(t3, t4);
+        }
+        self.lpd = self.lpd.with_width(low(mode.h.active >> 8));
+        let links = panel.links();
+        self.write(&[self.lpd.with_down(false).write(), links.write()])?;
+        if !self.dacs_lit {
+            self.reset_data_path()?;
+        }
+        if !self.locks()? {
+            self.write(&[links.with_run(false).write()])?;
+            self.port.sleep(LOCK_MS);
+            self.write(&[links.write()])?;
+            if !self.locks()? {
+                self.panel_down()?;
+                self.panel = PanelState::Failed;
+                return Err(Failure::NoLock);
+            }
+        }
+
+        let rested = self.port.now().saturating_sub(self.off_since);
+        let rested = u16::try_from(rested).unwrap_or(u16::MAX);
+        self.port.sleep(panel.rest_ms().saturating_sub(rested));
+        self.panel = PanelState::Unsure;
+        self.write(&[Seq::DEFAULT.with_panen(true).with_backlight(true).write()])?;
+        // The panel's own driver turns its backlight on next.
+        self.port.sleep(panel.power_up_ms());
+        self.panel = PanelState::On(*mode);
+        Ok(())
+    }
+
+    fn analog_down(&mut self) -> Result {
+        self.dacs_lit = false;
+        let te = self.shadow.get().unwrap_or(Te::DEFAULT);
+        self.write(&[
+            Pm::DEFAULT.write(),
+            self.oe.write(),
+            program::route(&self.config, te).write(),
+        ])
+    }
+
+    fn analog_up(&mut self, program: &Program) -> Result {
+        let switches = [program::connect(self.oe, program.output).write()];
+        let (timing, picture): (&[Write], &[Write]) = match &program.encoder {
+            Some(encoder) => (&encoder.timing, &encoder.picture),
+            None => (&[], &[program::route(&self.config, Te::DEFAULT).write()]),
+        };
+        let fixed = [timing, &program.path, &switches];
+        if !(self.dacs_lit && fixed.iter().all(|writes| self.holds(writes))) {
+            self.dacs_lit = false;
+            self.write(&[program::power(0).write()])?;
+            fixed.iter().try_for_each(|writes| self.write(writes))?;
+        }
+        self.write(picture)?;
+        if !self.dacs_lit && !matches!(self.panel, PanelState::On(_)) {
+            self.reset_data_path()?;
+        }
+        self.write(&[program.pm.write()])?;
+        self.dacs_lit = true;
+        Ok(())
+    }
+
+    /// Makes each output do what `outputs` says. A path that has no news is left alone.
+    pub(crate) fn apply(&mut self, outputs: &[OutputState]) -> Result {
+        let program = Program::new(&self.config, outputs);
+        let stream = outputs.get(LVDS).and_then(|state| state.stream);
+        let mode = stream.map(|stream| stream.adjusted);
+
+        // Nothing polls a chip that has only a panel, so look before building on the shadow.
+        let witnessed = self.shadow.get::<Pm>().is_some() && self.shadow.get::<Cm>().is_some();
+        if witnessed && (mode.is_some() || program.is_some()) {
+            match self.verify() {
+                Err(Failure::Reset) => {}
+                other => other?,
+            }
+        }
+        if !self.surveyed {
+            self.survey()?;
+        }
+
+        if mode.is_none() && self.panel == PanelState::Failed {
+            self.panel = PanelState::Off;
+        }
+        if mode.map(PanelState::On) != Some(self.panel) {
+            self.panel_down()?;
+        }
+        if program.is_none() {
+            self.analog_down()?;
+        }
+        self.write(&program::board(&self.config))?;
+        if let Some(program) = &program {
+            self.analog_up(program)?;
+        }
+        match (self.config.panel, mode, self.panel) {
+            (Some(panel), Some(mode), PanelState::Off) => {
+                if program.is_none() {
+                    self.write(&[Idf::DEFAULT.write(), Dc::DEFAULT.write()])?;
+                }
+                self.panel_up(&panel, &mode)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Returns whether the analog `output` has a load, or `None` while the DACs show a picture.
+    pub(crate) fn sense(&mut self, output: usize) -> Result<Option<bool>> {
+        if self.dacs_lit {
+            return Ok(None);
+        }
+        self.write(&[
+            Dc::DEFAULT.write(),
+            program::connect(self.oe, output).write(),
+            Cd::DEFAULT.write(),
+            program::power(0b1111).write(),
+            Cd::DEFAULT.with_sense(true).write(),
+        ])?;
+        self.port.sleep(SENSE_MS);
+        self.write(&[Cd::DEFAULT.write()])?;
+        let loads = self.read::<Cd>()?.dact().get();
+        self.analog_down()?;
+        let (_, needed) = program::dacs(&self.config, output);
+        Ok(Some(loads & needed == needed))
+    }
+}

@@ -1,0 +1,325 @@
+# SPDX-License-Identifier: GPL-2.0
+%YAML 1.2
+---
+$id: http://devicetree.org/schemas/display/bridge/chrontel,ch7017.yaml#
+$schema: http://devicetree.org/meta-schemas/core.yaml#
+
+title: Chrontel CH7017 TV encoder and LVDS transmitter
+
+maintainers:
+  - The chrontel-drm project <maintainers@users.noreply.chronteldrm.example>
+
+description:
+  The chip has two pixel inputs of 12 pins. D1 feeds a TV encoder with four
+  DACs, which can also carry VGA. D2 feeds an LVDS transmitter with two links
+  and a panel power sequencer. Each of these paths is a child node, and a bridge
+  of its own.
+
+properties:
+  compatible:
+    const: chrontel,ch7017
+
+  reg:
+    description: As the AS pin chooses.
+    items:
+      - enum: [0x75, 0x76]
+
+  reset-gpios:
+    description: The RESET* pin, which is active low.
+    maxItems: 1
+
+  dvdd-supply:
+    description: 3.3 V for the logic.
+
+  vddv-supply:
+    description: 1.1 V to 3.3 V for the pixel inputs.
+
+  tvpll-vdd-supply:
+    description: 3.3 V for the TV PLL, on TVPLL_VDD and TVPLL_VCC.
+
+  dac-vdd-supply:
+    description: 3.3 V for the DACs.
+
+  lpll-vdd-supply:
+    description: 3.3 V for the LVDS PLL.
+
+  lvdd-supply:
+    description: 3.3 V for the LVDS outputs.
+
+  v5v-supply:
+    description: 5 V for the sync buffers.
+
+  tv:
+    type: object
+    additionalProperties: false
+    description: The TV encoder and the DACs.
+
+    properties:
+      chrontel,tv-mode:
+        description: The first value of the "TV mode" property.
+        $ref: /schemas/types.yaml#/definitions/string
+        enum: [NTSC, NTSC-J, PAL, PAL-M, PAL-N]
+        default: NTSC
+
+      chrontel,flicker-reduction:
+        description: The first value of the "flicker reduction" property.
+        $ref: /schemas/types.yaml#/definitions/uint32
+        maximum: 100
+        default: 100
+
+      chrontel,contrast:
+        description: The first value of the "contrast" property.
+        $ref: /schemas/types.yaml#/definitions/uint32
+        maximum: 100
+        default: 50
+
+      chrontel,brightness:
+        description: The first value of the "brightness" property.
+        $ref: /schemas/types.yaml#/definitions/uint32
+        maximum: 100
+        default: 50
+
+      chrontel,hpos:
+        description: The first value of the "hpos" property.
+        $ref: /schemas/types.yaml#/definitions/uint32
+        maximum: 100
+        default: 50
+
+      chrontel,vpos:
+        description: The first value of the "vpos" property.
+        $ref: /schemas/types.yaml#/definitions/uint32
+        maximum: 100
+        default: 50
+
+      chrontel,composite-on-dac0:
+        description: The composite jack is on DACA0, not DACA3.
+        type: boolean
+
+      chrontel,untried-modes:
+        description:
+          Also offer the TV modes whose timing is known only from older chips.
+        type: boolean
+
+      ports:
+        $ref: /schemas/graph.yaml#/properties/ports
+
+        properties:
+          port@0:
+            $ref: /schemas/graph.yaml#/$defs/port-base
+            unevaluatedProperties: false
+            description: The pixel input D1.
+
+            properties:
+              endpoint:
+                $ref: /schemas/media/video-interfaces.yaml#
+                unevaluatedProperties: false
+
+                properties:
+                  bus-width:
+                    const: 12
+
+                  pclk-sample:
+                    description:
+                      The edge that latches the first word of a pixel; 2 is the
+                      same as 1. It can be 0 only while D2 is not in use.
+                    enum: [0, 1, 2]
+                    default: 1
+
+          port@1:
+            $ref: /schemas/graph.yaml#/properties/port
+            description: DACA3 or DACA0, to a composite-video-connector.
+
+          port@2:
+            $ref: /schemas/graph.yaml#/properties/port
+            description: DACA1 and DACA2, to an svideo-connector.
+
+          port@3:
+            $ref: /schemas/graph.yaml#/properties/port
+            description: DACA[3:0], to a scart-connector.
+
+          port@4:
+            $ref: /schemas/graph.yaml#/properties/port
+            description: DACB, to a component-video-connector.
+
+          port@5:
+            $ref: /schemas/graph.yaml#/properties/port
+            description: DACB, to a vga-connector.
+
+        required:
+          - port@0
+
+        anyOf:
+          - required:
+              - port@1
+          - required:
+              - port@2
+          - required:
+              - port@3
+          - required:
+              - port@4
+          - required:
+              - port@5
+
+    required:
+      - ports
+
+  lvds:
+    type: object
+    additionalProperties: false
+    description: The LVDS transmitter.
+
+    properties:
+      chrontel,input-d1:
+        description: The pixels come from D1. There is then no tv node.
+        type: boolean
+
+      chrontel,power-on-delay-ms:
+        description: T1, from panel power to the LVDS signal.
+        maximum: 511
+        default: 25
+
+      chrontel,backlight-on-delay-ms:
+        description: T2, from the signal to the backlight; rounded up to 2 ms.
+        maximum: 254
+        default: 220
+
+      chrontel,backlight-off-delay-ms:
+        description: T3, from backlight off to signal off; rounded up to 2 ms.
+        maximum: 254
+        default: 220
+
+      chrontel,power-off-delay-ms:
+        description: T4, from signal off to power off.
+        maximum: 511
+        default: 25
+
+      chrontel,power-cycle-delay-ms:
+        description: T5, the shortest time without power; rounded up to 100 ms.
+        maximum: 400
+        default: 400
+
+      ports:
+        $ref: /schemas/graph.yaml#/properties/ports
+
+        properties:
+          port@0:
+            $ref: /schemas/graph.yaml#/$defs/port-base
+            unevaluatedProperties: false
+            description: The pixel input D2.
+
+            properties:
+              endpoint:
+                $ref: /schemas/media/video-interfaces.yaml#
+                unevaluatedProperties: false
+
+                properties:
+                  bus-width:
+                    const: 12
+
+                  pclk-sample:
+                    description:
+                      The edge that latches the first word of a pixel; 2 is the
+                      same as 1. It can be 0 only while D2 is not in use.
+                    enum: [0, 1, 2]
+                    default: 1
+
+          port@1:
+            $ref: /schemas/graph.yaml#/$defs/port-base
+            unevaluatedProperties: false
+            description: Link A, with all pixels or the odd ones, to a panel.
+
+            properties:
+              endpoint:
+                $ref: /schemas/graph.yaml#/$defs/endpoint-base
+                unevaluatedProperties: false
+
+                properties:
+                  data-mapping:
+                    description: For a panel whose own node has none.
+                    enum: [jeida-18, jeida-24, vesa-24]
+
+          port@2:
+            $ref: /schemas/graph.yaml#/properties/port
+            description: Link B, with the even pixels, to the same panel.
+
+        required:
+          - port@0
+          - port@1
+
+    required:
+      - ports
+
+required:
+  - compatible
+  - reg
+
+anyOf:
+  - required:
+      - tv
+  - required:
+      - lvds
+
+additionalProperties: false
+
+examples:
+  - |
+    i2c {
+        #address-cells = <1>;
+        #size-cells = <0>;
+
+        bridge@75 {
+            compatible = "chrontel,ch7017";
+            reg = <0x75>;
+            dvdd-supply = <&video_3v3>;
+
+            lvds {
+                chrontel,backlight-on-delay-ms = <200>;
+
+                ports {
+                    #address-cells = <1>;
+                    #size-cells = <0>;
+
+                    port@0 {
+                        reg = <0>;
+
+                        endpoint {
+                            remote-endpoint = <&display1_out>;
+                        };
+                    };
+
+                    port@1 {
+                        reg = <1>;
+
+                        endpoint {
+                            remote-endpoint = <&panel_in>;
+                        };
+                    };
+                };
+            };
+
+            tv {
+                chrontel,tv-mode = "PAL";
+
+                ports {
+                    #address-cells = <1>;
+                    #size-cells = <0>;
+
+                    port@0 {
+                        reg = <0>;
+
+                        endpoint {
+                            remote-endpoint = <&display0_out>;
+                        };
+                    };
+
+                    port@1 {
+                        reg = <1>;
+
+                        endpoint {
+                            remote-endpoint = <&composite_in>;
+                        };
+                    };
+                };
+            };
+        };
+    };
