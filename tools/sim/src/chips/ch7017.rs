@@ -1,0 +1,362 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The CH7017, from revision 0.4 of its datasheet and from what shipping drivers write to it.
+//!
+//! This file has the serial port and what the two paths share.
+
+mod analog;
+mod lvds;
+mod map;
+
+pub use lvds::Panel;
+
+use crate::{
+    devicetree::Node,
+    image::Rgb,
+    model::{Family, Message, Model, OutputPort, Picture, Pins},
+    signal::Signal,
+};
+use anyhow::{bail, ensure, Result};
+use map::*;
+use std::collections::BTreeMap;
+use strum::{Display, EnumIter};
+
+pub const COMPOSITE: usize = 0;
+pub const SVIDEO: usize = 1;
+pub const SCART: usize = 2;
+pub const COMPONENT: usize = 3;
+pub const VGA: usize = 4;
+pub const LVDS: usize = 5;
+
+/// The inputs of the `tv` and `lvds` nodes.
+pub const TV_INPUT: usize = 0;
+pub const LVDS_INPUT: usize = 1;
+
+const fn jack(name: &'static str, port: u32) -> OutputPort {
+    OutputPort {
+        name,
+        node: "tv",
+        port,
+        input: TV_INPUT,
+    }
+}
+
+pub static FAMILY: Family = Family {
+    module: "ch7017",
+    compatibles: &["chrontel,ch7017"],
+    inputs: &["tv", "lvds"],
+    outputs: &[
+        jack("composite", 1),
+        jack("svideo", 2),
+        jack("scart", 3),
+        jack("component", 4),
+        jack("vga", 5),
+        OutputPort {
+            node: "lvds",
+            input: LVDS_INPUT,
+            ..jack("lvds", 1)
+        },
+    ],
+    build: |node: Node<'_>| {
+        let on_dac0 = |tv: Node<'_>| tv.has("chrontel,composite-on-dac0");
+        Ok(Box::new(Ch7017::new(Wiring {
+            second_address: node.cell("reg") == Some(0x76),
+            composite_on_dac0: node.child("tv").is_some_and(on_dac0),
+            panel: node.child("lvds").and_then(Panel::behind),
+        })))
+    },
+};
+
+#[derive(Clone, Copy, Debug, Display, EnumIter, PartialEq, Eq)]
+pub enum Violation {
+    #[strum(to_string = "access to a register that no source describes")]
+    Undocumented,
+    #[strum(to_string = "write to a read-only register")]
+    ReadOnly,
+    #[strum(to_string = "a bit has a value that no driver gives it")]
+    Reserved,
+    #[strum(to_string = "SENSE set without the encoder and all DACs on and the bypass off")]
+    SenseUnprepared,
+    #[strum(to_string = "SENSE set during an analog picture")]
+    SenseWhileLive,
+    #[strum(to_string = "the data path was reset under a picture")]
+    ResetWhileLive,
+    #[strum(to_string = "the LVDS signal was stopped or changed before the backlight was off")]
+    SignalCut,
+    #[strum(to_string = "the chip lost power in the middle of the panel's power-down")]
+    PowerCut,
+    #[strum(to_string = "one of T1 to T4 is shorter than the panel needs")]
+    ShortDelay,
+    #[strum(to_string = "the panel got power again before its shortest off time")]
+    ShortRest,
+}
+
+#[derive(Clone, Copy, Debug, Display, EnumIter, PartialEq, Eq)]
+pub enum Dark {
+    #[strum(to_string = "the data path is held in reset")]
+    DataPathReset,
+    #[strum(to_string = "the data path has not been reset since power-on")]
+    DataPathStale,
+    #[strum(to_string = "03h does not route this input here")]
+    Routing,
+    #[strum(to_string = "no signal comes in")]
+    NoSignal,
+    #[strum(to_string = "the pixel clock is above 165 MHz")]
+    ClockRange,
+    #[strum(to_string = "the input's clock mode or edge is not the controller's")]
+    Clocking,
+    #[strum(to_string = "the input format is not 24-bit RGB with separate syncs")]
+    InputFormat,
+    #[strum(to_string = "HSP or VSP is not the polarity of the incoming sync")]
+    SyncPolarity,
+    #[strum(to_string = "the TV block is powered down")]
+    TvOff,
+    #[strum(to_string = "a DAC of this output is powered down")]
+    DacOff,
+    #[strum(to_string = "the DACs are not switched to this output's pins")]
+    WrongBank,
+    #[strum(to_string = "SENSE holds the DACs at a fixed level")]
+    Sensing,
+    #[strum(to_string = "the DACs carry another kind of signal")]
+    OutputFormat,
+    #[strum(to_string = "the sync pins do not carry the VGA syncs")]
+    NoSyncOutput,
+    #[strum(to_string = "00h is not a known TV mode")]
+    NoSuchMode,
+    #[strum(to_string = "the incoming timing is not that of the TV mode")]
+    WrongMode,
+    #[strum(to_string = "the TV PLL does not give the standard's field rate")]
+    FieldRate,
+    #[strum(to_string = "the TV PLL has the wrong loop capacitor")]
+    LoopCapacitor,
+    #[strum(to_string = "the TV's VSYNC runs free of the input")]
+    FreeRunning,
+    #[strum(to_string = "SAV is not where active video starts")]
+    ActiveStart,
+    #[strum(to_string = "the sub-carrier is not the standard's")]
+    Subcarrier,
+    #[strum(to_string = "the DAC gain is not the standard's")]
+    DacGain,
+    #[strum(to_string = "the LVDS path is powered down")]
+    LvdsOff,
+    #[strum(to_string = "the LVDS PLL registers are not one of the known sets")]
+    PllSet,
+    #[strum(to_string = "the LVDS PLL is not locked")]
+    PllUnlocked,
+    #[strum(to_string = "the links that are on are not the panel's")]
+    Links,
+    #[strum(to_string = "the up-scaler is on, or the sizes in 5Fh to 63h are not the input's")]
+    Scaler,
+    #[strum(to_string = "the picture is not the panel's size")]
+    PanelSize,
+    #[strum(to_string = "the panel has no power")]
+    PanelOff,
+    #[strum(to_string = "the backlight is off")]
+    BacklightOff,
+}
+
+/// What the board decides.
+#[derive(Clone, Copy, Default)]
+pub struct Wiring {
+    pub second_address: bool,
+    pub composite_on_dac0: bool,
+    pub panel: Option<Panel>,
+}
+
+pub struct Ch7017 {
+    wiring: Wiring,
+    id: u8,
+    registers: [u8; 0x80],
+    pointer: u8,
+    /// Whether the data path has been reset since power-on.
+    flushed: bool,
+    loads: u8,
+    lvds: lvds::State,
+}
+
+/// Decodes a line of input format 0 (Table 3).
+fn pixels(signal: &Signal, y: usize) -> Vec<Rgb> {
+    let pixel = |[a, b]: [u32; 2]| [b >> 4, ((b & 15) << 4) | ((a >> 8) & 15), a].map(|n| n as u8);
+    signal.words(y).into_iter().map(pixel).collect()
+}
+
+/// Is dark for `reason` unless `condition` holds.
+fn need(condition: bool, reason: Dark) -> Result<(), Dark> {
+    condition.then_some(()).ok_or(reason)
+}
+
+impl Ch7017 {
+    pub fn new(wiring: Wiring) -> Self {
+        Self {
+            wiring,
+            id: 0x1b,
+            registers: power_on(),
+            pointer: 0,
+            flushed: false,
+            loads: 0,
+            lvds: lvds::State::default(),
+        }
+    }
+
+    fn byte(&self, register: u8) -> u8 {
+        self.registers[usize::from(register)]
+    }
+
+    fn get(&self, field: Field) -> u8 {
+        field.of(self.byte(field.register))
+    }
+
+    fn on(&self, field: Field) -> bool {
+        self.get(field) != 0
+    }
+
+    /// A number whose low byte is `register` and whose top bits are `high`.
+    fn wide(&self, high: Field, register: u8) -> u16 {
+        u16::from_be_bytes([self.get(high), self.byte(register)])
+    }
+
+    /// The signal on `input`, if it gets as far as the data path.
+    ///
+    /// D2's own clock bits have not been found, so those of D1 are taken to count for both.
+    fn incoming<'a>(&self, pins: &'a Pins, input: usize) -> Result<&'a Signal, Dark> {
+        need(self.on(DATA_PATH), Dark::DataPathReset)?;
+        need(self.flushed, Dark::DataPathStale)?;
+        let signal = pins.inputs[input].as_ref().ok_or(Dark::NoSignal)?;
+        need(signal.timing.clock_khz <= 165_000, Dark::ClockRange)?;
+        let clocking = (self.on(XCM), !self.on(MCP));
+        need(
+            clocking == (signal.double_clock, signal.rising_edge) && !self.on(CLOCK_MASTER),
+            Dark::Clocking,
+        )?;
+        need(
+            self.get(IDF) == 0 && !self.on(DES) && !signal.embedded_sync,
+            Dark::InputFormat,
+        )?;
+        Ok(signal)
+    }
+
+    fn show(&self, pins: &Pins, output: usize) -> Result<Picture, Dark> {
+        match output {
+            LVDS => self.show_panel(pins),
+            _ => self.show_analog(pins, output),
+        }
+    }
+
+    fn shows_analog(&self, pins: &Pins) -> bool {
+        (0..LVDS).any(|output| self.show(pins, output).is_ok())
+    }
+
+    fn read(&self, pins: &Pins, register: u8) -> u8 {
+        match register {
+            DETECT => LOADS.with(self.byte(DETECT), self.loads),
+            DEVICE_ID => self.id,
+            SEQUENCER => {
+                let locked = self.locked(pins).into();
+                SYNCS_STABLE.with(LOCKED.with(self.byte(SEQUENCER), locked), locked)
+            }
+            _ => self.byte(register & 0x7f),
+        }
+    }
+
+    fn write(&mut self, pins: &mut Pins, register: u8, value: u8) {
+        let detail = format!("{register:02x}h = {value:02x}h");
+        if matches!(register, VERSION_ID | DEVICE_ID) {
+            return pins.violate(Violation::ReadOnly, detail);
+        } else if !is_writable(register) {
+            return pins.violate(Violation::Undocumented, detail);
+        } else if !is_usual(register, value) {
+            pins.violate(Violation::Reserved, &detail);
+        }
+        match register {
+            DETECT if SENSE.of(value) == 1 => {
+                if self.shows_analog(pins) {
+                    pins.violate(Violation::SenseWhileLive, detail);
+                } else if !self.ready_to_sense() {
+                    pins.violate(Violation::SenseUnprepared, detail);
+                }
+            }
+            DETECT if self.on(SENSE) => self.loads = self.sense(pins),
+            RESET if DATA_PATH.of(value) == 0 => {
+                if self.shows_analog(pins) || self.show(pins, LVDS).is_ok() {
+                    pins.violate(Violation::ResetWhileLive, detail);
+                }
+                self.flushed = true;
+            }
+            _ => {}
+        }
+        self.registers[usize::from(register)] = value;
+        self.step_panel(pins);
+    }
+}
+
+impl Model for Ch7017 {
+    fn reset(&mut self, pins: &mut Pins) {
+        self.cut_panel(pins);
+        // The loads are undefined until a sensing has run, so they lie.
+        (self.registers, self.flushed, self.loads) = (power_on(), false, 0b1111);
+    }
+
+    fn preset(&mut self, register: u8, value: u8) -> Result<()> {
+        ensure!(
+            is_writable(register),
+            "the chip has no writable register {register:02x}h; it has: {}",
+            WRITABLE
+                .map(|(first, last)| format!("{first:02x}-{last:02x}"))
+                .join(", ")
+        );
+        self.registers[usize::from(register)] = value;
+        Ok(())
+    }
+
+    fn option(&mut self, name: &str, value: &str) -> Result<()> {
+        let pick = |choices: &[&str]| match choices.iter().position(|&choice| choice == value) {
+            Some(index) => Ok(index),
+            None => bail!("'{name}' is one of: {}", choices.join(", ")),
+        };
+        match name {
+            "pll" => self.lvds.pll = lvds::PLLS[pick(&["locks", "after-reset", "never"])?],
+            "delay-steps" => self.lvds.extra_step = pick(&["exact", "plus-one"])? as u16,
+            "part" => self.id = 0x1b - pick(&["ch7017", "ch7018", "ch7019"])? as u8,
+            _ => bail!("the model has no option '{name}'; it has: pll, delay-steps, part"),
+        }
+        Ok(())
+    }
+
+    fn registers(&self, pins: &Pins) -> BTreeMap<u8, u8> {
+        let known = (0..0x80).filter(|&register| is_readable(register));
+        known.map(|at| (at, self.read(pins, at))).collect()
+    }
+
+    fn update(&mut self, pins: &mut Pins) {
+        self.step_panel(pins);
+    }
+
+    fn message(&mut self, pins: &mut Pins, message: &mut Message) -> bool {
+        if message.address != 0x75 + u16::from(self.wiring.second_address) {
+            return false;
+        }
+        if message.read {
+            // Only writes are known to auto-increment.
+            if !is_readable(self.pointer) || message.data.len() > 1 {
+                let detail = format!("read of {:02x}h", self.pointer);
+                pins.violate(Violation::Undocumented, detail);
+            }
+            message.data.fill(self.read(pins, self.pointer));
+        } else if let [first, values @ ..] = message.data.as_slice() {
+            self.pointer = *first;
+            for &value in values {
+                self.write(pins, self.pointer, value);
+                self.pointer = self.pointer.wrapping_add(1);
+            }
+        }
+        true
+    }
+
+    fn can_sense(&self, pins: &Pins, _output: usize) -> bool {
+        !self.shows_analog(pins)
+    }
+
+    fn picture(&self, pins: &Pins, output: usize) -> Result<Picture, String> {
+        self.show(pins, output).map_err(|dark| dark.to_string())
+    }
+}

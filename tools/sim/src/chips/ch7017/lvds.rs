@@ -1,0 +1,323 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The LVDS path, its power sequencer and the panel (datasheet section 3.4).
+
+use super::{map::*, need, pixels, Ch7017, Dark, Violation, LVDS_INPUT};
+use crate::{
+    devicetree::Node,
+    image::Image,
+    model::{Picture, Pins},
+};
+use serde_json::json;
+use std::{collections::BTreeMap, time::Duration};
+
+/// No source gives this. It is long enough for a driver's first look to find no lock.
+const LOCK_TIME: Duration = Duration::from_millis(3);
+
+/// The registers of a PLL set. Of 73h, only the charge pump and the links belong to it.
+const SET: [u8; 8] = [0x6f, 0x70, 0x71, 0x72, 0x73, 0x74, 0x78, 0x7d];
+
+/// The sets that drivers write, with their range in MHz. `--` is a register that one leaves alone.
+const SETS: [(&str, u32, u32); 9] = [
+    ("-- -- ad a3 08 -- 20 --", 0, 100),
+    ("-- -- a3 ad 1b -- 60 --", 100, 160),
+    ("00 c0 ad ad 08 f3 20 --", 0, 165),
+    ("00 c0 e3 ad 1b f6 20 --", 0, 165),
+    ("07 40 ed a3 08 c7 e0 02", 65, 65),
+    ("07 40 ed a3 08 c7 60 02", 65, 65),
+    ("00 40 e3 ad 1b f6 e0 02", 108, 122),
+    ("00 40 ef ad 1b f6 60 02", 108, 122),
+    ("00 40 e3 ad 1e f6 60 1a", 162, 162),
+];
+
+/// The panel, and how it is wired.
+#[derive(Clone, Copy)]
+pub struct Panel {
+    pub size: (u16, u16),
+    pub dual: bool,
+    pub bits24: bool,
+    /// Whether the fourth pair has the top bits, as in SPWG, and not the bottom ones.
+    pub spwg: bool,
+    pub on_d1: bool,
+    /// The least that it needs for T1 to T5.
+    pub needs_ms: [u32; 5],
+}
+
+impl Panel {
+    /// Reads the panel behind the chip's `lvds` node.
+    pub(super) fn behind(path: Node<'_>) -> Option<Self> {
+        let (panel, _) = path.endpoint(1)?.remote()?.owner()?;
+        let (timing, mapping) = (panel.child("panel-timing")?, panel.string("data-mapping")?);
+        let delays = [
+            "power-on",
+            "backlight-on",
+            "backlight-off",
+            "power-off",
+            "power-cycle",
+        ];
+        Some(Self {
+            size: (
+                timing.cell("hactive")? as u16,
+                timing.cell("vactive")? as u16,
+            ),
+            dual: path.endpoint(2).is_some(),
+            bits24: mapping != "jeida-18",
+            spwg: mapping == "vesa-24",
+            on_d1: path.has("chrontel,input-d1"),
+            needs_ms: delays
+                .map(|name| path.cell(&format!("chrontel,{name}-delay-ms")).unwrap_or(0)),
+        })
+    }
+
+    /// What the panel makes of a colour's six bits on the first pairs and two on the fourth.
+    fn receive(&self, six: u8, two: u8) -> u8 {
+        match (self.bits24, self.spwg) {
+            (false, _) => (six << 2) | (six >> 4),
+            (true, true) => (two << 6) | six,
+            (true, false) => (six << 2) | two,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Pll {
+    #[default]
+    Locks,
+    AfterReset,
+    Never,
+}
+
+pub const PLLS: [Pll; 3] = [Pll::Locks, Pll::AfterReset, Pll::Never];
+
+/// Where the power sequencer is, with the times at which it moves on.
+#[derive(Clone, Copy, Default)]
+enum Phase {
+    #[default]
+    Off,
+    Up {
+        backlight: Duration,
+    },
+    Down {
+        /// Until then the backlight may glow, unless the protection has cut in.
+        signal: Option<Duration>,
+        power: Duration,
+    },
+}
+
+#[derive(Default)]
+pub struct State {
+    pub pll: Pll,
+    /// 1 in the reading in which a delay is a step longer than its field says.
+    pub extra_step: u16,
+    phase: Phase,
+    /// Since when the PLL has had a clock and a set.
+    pll_start: Option<Duration>,
+    /// Whether the PLL has been reset while its path had power.
+    pll_kicked: bool,
+    /// Since when PANEN has been set with the PLL locked.
+    ready: Option<Duration>,
+    /// The end of T5, which a reset forgets.
+    rest_end: Duration,
+    /// When the panel last lost power.
+    power_lost: Option<Duration>,
+    /// The registers that shaped the signal when the panel got power.
+    tuning: Vec<u8>,
+}
+
+fn ms(count: u32) -> Duration {
+    Duration::from_millis(count.into())
+}
+
+impl Ch7017 {
+    fn set(&self) -> [u8; 8] {
+        SET.map(|at| self.byte(at) & if at == 0x73 { 0x1f } else { 0xff })
+    }
+
+    fn tuning(&self) -> Vec<u8> {
+        let others = [0x5f, 0x60, 0x61, 0x62, 0x63, 0x64, 0x76].map(|at| self.byte(at));
+        [&self.set()[..], &others].concat()
+    }
+
+    /// T1 to T5 in milliseconds (Table 15).
+    fn delays(&self) -> [u32; 5] {
+        [
+            (self.wide(T1_HIGH, 0x67), 1),
+            (self.get(T2).into(), 2),
+            (self.get(T3).into(), 2),
+            (self.wide(T4_HIGH, 0x6a), 1),
+            (self.get(T5).into(), 100),
+        ]
+        .map(|(count, step)| u32::from(count + self.lvds.extra_step) * step)
+    }
+
+    /// Whether the PLL has all that it needs but time.
+    fn pll_runs(&self, pins: &Pins) -> Result<(), Dark> {
+        need(!self.on(LVDS_DOWN), Dark::LvdsOff)?;
+        let on_d1 = self.wiring.panel.is_some_and(|panel| panel.on_d1);
+        need(
+            self.get(ROUTING) == if on_d1 { 0 } else { 2 },
+            Dark::Routing,
+        )?;
+        let signal = pins.inputs[LVDS_INPUT].as_ref().ok_or(Dark::NoSignal)?;
+        need(signal.timing.clock_khz <= 165_000, Dark::ClockRange)?;
+        let fits = |&(text, low, high): &(&str, u32, u32)| {
+            let same = |(word, value)| u8::from_str_radix(word, 16).map_or(true, |v| v == value);
+            (low * 1000..=high * 1000).contains(&signal.timing.clock_khz)
+                && text.split(' ').zip(self.set()).all(same)
+        };
+        need(SETS.iter().any(fits), Dark::PllSet)?;
+        let willing = match self.lvds.pll {
+            Pll::Locks => true,
+            Pll::AfterReset => self.lvds.pll_kicked,
+            Pll::Never => false,
+        };
+        need(willing && self.on(PLL_RUNS), Dark::PllUnlocked)
+    }
+
+    pub(super) fn locked(&self, pins: &Pins) -> bool {
+        self.pll_runs(pins).is_ok()
+            && (self.lvds.pll_start).is_some_and(|start| pins.now >= start + LOCK_TIME)
+    }
+
+    /// Runs the PLL and the sequencer up to now.
+    pub(super) fn step_panel(&mut self, pins: &mut Pins) {
+        let Some(panel) = self.wiring.panel else {
+            return;
+        };
+        let now = pins.now;
+        self.lvds.pll_kicked = !self.on(LVDS_DOWN) && (self.lvds.pll_kicked || !self.on(PLL_RUNS));
+        let runs = self.pll_runs(pins).is_ok();
+        self.lvds.pll_start = runs.then(|| self.lvds.pll_start.unwrap_or(now));
+        let ready = self.on(PANEN) && self.locked(pins);
+        self.lvds.ready = ready.then(|| self.lvds.ready.unwrap_or(now));
+
+        let delays = self.delays();
+        let [t1, t2, t3, t4, t5] = delays.map(ms);
+        let retuned = self.tuning() != self.lvds.tuning;
+        let down = |signal| Phase::Down {
+            signal,
+            power: now + t3 + t4,
+        };
+        match self.lvds.phase {
+            Phase::Up { .. } if retuned => {
+                pins.violate(Violation::SignalCut, "while the panel is on");
+                self.lvds.phase = down(None);
+            }
+            Phase::Up { .. } if !self.on(PANEN) => self.lvds.phase = down(Some(now + t3)),
+            // Panel protection (section 3.4.6).
+            Phase::Up { .. } if !ready => self.lvds.phase = down(None),
+            Phase::Down {
+                signal: Some(end),
+                power,
+            } if now < end && (retuned || !runs) => {
+                pins.violate(Violation::SignalCut, "during T3");
+                self.lvds.phase = Phase::Down {
+                    signal: None,
+                    power,
+                };
+            }
+            Phase::Down { power, .. } if now >= power => {
+                self.lvds.phase = Phase::Off;
+                (self.lvds.power_lost, self.lvds.rest_end) = (Some(power), power + t5);
+            }
+            _ => {}
+        }
+
+        let start = self.lvds.ready.map(|ready| ready.max(self.lvds.rest_end));
+        if let (Phase::Off, Some(start)) = (self.lvds.phase, start.filter(|&start| now >= start)) {
+            if let Some(t) = (0..4).find(|&t| delays[t] < panel.needs_ms[t]) {
+                let detail = format!("T{} is {} ms", t + 1, delays[t]);
+                pins.violate(Violation::ShortDelay, detail);
+            }
+            let rest = self.lvds.power_lost.map(|lost| start.saturating_sub(lost));
+            if let Some(rest) = rest.filter(|&rest| rest < ms(panel.needs_ms[4])) {
+                pins.violate(Violation::ShortRest, format!("{} ms", rest.as_millis()));
+            }
+            self.lvds.tuning = self.tuning();
+            self.lvds.phase = Phase::Up {
+                backlight: start + t1 + t2,
+            };
+        }
+    }
+
+    /// The chip's power or reset takes the panel's power away at once.
+    pub(super) fn cut_panel(&mut self, pins: &mut Pins) {
+        let power_lost = match self.lvds.phase {
+            Phase::Off => self.lvds.power_lost,
+            Phase::Up { .. } => Some(pins.now),
+            Phase::Down { power, .. } => {
+                if pins.now < power {
+                    pins.violate(Violation::PowerCut, "during T3 or T4");
+                }
+                Some(power.min(pins.now))
+            }
+        };
+        self.lvds = State {
+            pll: self.lvds.pll,
+            extra_step: self.lvds.extra_step,
+            power_lost,
+            ..State::default()
+        };
+    }
+
+    pub(super) fn show_panel(&self, pins: &Pins) -> Result<Picture, Dark> {
+        let panel = self.wiring.panel.ok_or(Dark::PanelOff)?;
+        self.pll_runs(pins)?;
+        let signal = self.incoming(pins, LVDS_INPUT)?.clone();
+        let (timing, links) = (signal.timing, if panel.dual { 0b11 } else { 0b01 });
+        need(
+            self.on(DUAL) == panel.dual
+                && self.get(LINKS_ENABLED) == links
+                && self.get(LINKS_POWERED) & links == links
+                && !(panel.dual && (timing.h[0] | timing.h[3]) & 1 == 1),
+            Dark::Links,
+        )?;
+        let sizes = [
+            (IN_WIDTH_HIGH, 0x5f),
+            (OUT_WIDTH_HIGH, 0x62),
+            (LINES_HIGH, 0x61),
+        ];
+        need(
+            !self.on(SCALER)
+                && sizes.map(|(high, low)| self.wide(high, low))
+                    == [timing.h[0], timing.h[0], timing.v[0]],
+            Dark::Scaler,
+        )?;
+        need(
+            (timing.h[0], timing.v[0]) == panel.size && !timing.interlaced(),
+            Dark::PanelSize,
+        )?;
+        let Phase::Up { backlight } = self.lvds.phase else {
+            return Err(Dark::PanelOff);
+        };
+        need(
+            self.on(BACKLIGHT) && pins.now >= backlight,
+            Dark::BacklightOff,
+        )?;
+
+        // Table 12. The dither's pattern is not published, so it only drops the low bits here.
+        let (bits24, openldi, dither) = (self.on(BITS_24), self.on(OPENLDI), !self.on(NO_DITHER));
+        let colour = move |value: u8| {
+            let value = if dither { value & !3 } else { value };
+            match (bits24, openldi) {
+                (false, _) => panel.receive(value >> 2, 0),
+                (true, false) => panel.receive(value & 63, value >> 6),
+                (true, true) => panel.receive(value >> 2, value & 3),
+            }
+        };
+        let line = move |y| {
+            let line = pixels(&signal, y).into_iter();
+            line.map(|pixel| pixel.map(colour)).collect()
+        };
+        Ok(Picture {
+            timing,
+            details: BTreeMap::from([
+                ("links", json!(1 + u8::from(panel.dual))),
+                ("bits", json!(if bits24 { 24 } else { 18 })),
+                ("dither", json!(dither)),
+                ("delays_ms", json!(self.delays())),
+            ]),
+            render: Box::new(move || Image::from_lines(timing.width(), timing.height(), line)),
+        })
+    }
+}
