@@ -13,6 +13,9 @@ use std::collections::BTreeMap;
 
 const CRYSTAL_HZ: f64 = 14_318_180.0;
 
+/// The PLL values of the shipping tables are up to 7 ppm off, and so is all that follows them.
+const TOLERANCE: f64 = 10e-6;
+
 /// The input sizes, by their code.
 const SIZES: [(u16, u16); 8] = [
     (512, 384),
@@ -119,7 +122,10 @@ impl Ch7017 {
         let (n, m) = (self.wide(N_HIGH, 0x0b), self.wide(M_HIGH, 0x0a));
         let clock = CRYSTAL_HZ * f64::from(n + 2) / f64::from(m + 2);
         let field_rate = clock / f64::from(pixels) / lines;
-        need((field_rate / nominal - 1.).abs() < 1e-5, Dark::FieldRate)?;
+        need(
+            (field_rate / nominal - 1.).abs() < TOLERANCE,
+            Dark::FieldRate,
+        )?;
         need(self.on(CAPACITOR) == (n < 108), Dark::LoopCapacitor)?;
         need(
             (timing.h[0], timing.v[0]) == size
@@ -144,9 +150,8 @@ impl Ch7017 {
             let fsci = u32::from_be_bytes([0x0c, 0x0d, 0x0e, 0x0f].map(|at| self.byte(at)));
             f64::from(fsci) / 2f64.powi(32) * sampling(size, pal) * clock
         };
-        // Broadcast tolerance, which is far tighter than a receiver's.
         let &(name, _, _, gain) = standards
-            .find(|standard| (standard.2 - subcarrier).abs() < 5.)
+            .find(|standard| (subcarrier / standard.2 - 1.).abs() < TOLERANCE)
             .ok_or(Dark::Subcarrier)?;
         need(self.on(GAIN) == gain, Dark::DacGain)?;
         Ok(BTreeMap::from([
