@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The CH7017.
+
+mod analog;
+mod devicetree;
+mod host;
+mod lvds;
+mod wiring;
+
+use crate::support::Checks;
+use serde_json::Value;
+use sim::{image::Image, session::Session};
+use std::collections::BTreeMap;
+
+const PM: u8 = 0x49;
+
+/// Each standard's name, lines, field rate and sub-carrier, from ITU-R BT.470.
+const STANDARDS: [(&str, u32, f64, f64); 5] = [
+    ("NTSC", 525, 59.940_06, 3_579_545.),
+    ("NTSC-J", 525, 59.940_06, 3_579_545.),
+    ("PAL", 625, 50., 4_433_618.75),
+    ("PAL-M", 525, 59.940_06, 3_575_611.9),
+    ("PAL-N", 625, 50., 3_582_056.25),
+];
+
+type Details = BTreeMap<&'static str, Value>;
+
+/// Asserts that a TV measures `standard`.
+#[track_caller]
+fn assert_standard(details: &Details, standard: &str) {
+    let &(_, lines, fields, subcarrier) = STANDARDS.iter().find(|s| s.0 == standard).unwrap();
+    assert_eq!(details["standard"], standard);
+    for (name, expected) in [
+        ("field_rate_hz", fields),
+        ("line_rate_hz", fields * f64::from(lines) / 2.),
+        ("subcarrier_hz", subcarrier),
+    ] {
+        let measured = details[name].as_f64().unwrap();
+        assert!((measured / expected - 1.).abs() < 8e-6, "{name} {measured}");
+    }
+}
+
+fn details(s: &Session, output: &str) -> Details {
+    let jack = s.world().jack(output).unwrap();
+    let picture = s.quiet_world().picture(jack);
+    picture
+        .unwrap_or_else(|why| panic!("{output}: {why}"))
+        .details
+}
+
+/// What a panel with six bits a colour makes of `image`.
+fn six_bits(mut image: Image) -> Image {
+    for value in image.pixels.as_flattened_mut() {
+        *value = (*value & 0xfc) | (*value >> 6);
+    }
+    image
+}
+
+/// Asserts that the panel `output` has every bit that it can take of its test picture.
+#[track_caller]
+fn assert_panel(s: &mut Session, output: &str, bits: u8) {
+    let (shown, jack) = (s.image(output).unwrap(), s.world().jack(output).unwrap());
+    let drawn = Image::test_picture(shown.width, shown.height(), jack as u32);
+    let expected = if bits == 18 { six_bits(drawn) } else { drawn };
+    assert_eq!(shown.distance(&expected), 0, "{output}");
+    let details = details(s, output);
+    assert_eq!(details["bits"], bits);
+    assert_eq!(details["dither"], bits == 18);
+    assert_eq!(s.register(output, 0x66) & 0x25, 0x25);
+}

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0
+
+mod model;
+mod program;
+
+#[allow(dead_code)]
+#[path = "../../../../drivers/ch7017"]
+mod driver {
+    pub mod config;
+    pub mod panel;
+    pub mod program;
+    pub mod regs;
+    pub mod sequence;
+    pub mod tv;
+}
+
+use sim::{
+    chips::ch7017::{Ch7017, Panel, Wiring, FAMILY},
+    monitor::Monitor,
+    socket::Socket,
+};
+use std::time::Duration;
+
+const PANEL: Panel = Panel {
+    size: (640, 480),
+    dual: false,
+    bits24: true,
+    spwg: true,
+    on_d1: false,
+    needs_ms: [10, 20, 20, 10, 200],
+};
+
+/// A cold chip with `panel`, and a display on each jack.
+fn chip(panel: Panel) -> Socket {
+    let model = Ch7017::new(Wiring {
+        panel: Some(panel),
+        ..Wiring::default()
+    });
+    let mut socket = Socket::new(&FAMILY, "chrontel,ch7017", Box::new(model));
+    socket.pins.monitors.fill(Some(Monitor::new(None)));
+    socket.i2c = Some((0, 0x75));
+    socket
+}
+
+fn wait(chip: &mut Socket, ms: u64) {
+    chip.update(true);
+    chip.pins.now += Duration::from_millis(ms);
+    chip.update(true);
+}
+
+/// Gives every writable register random contents.
+pub fn scramble(chip: &mut Socket, rng: &mut fastrand::Rng) {
+    let accepted = (0..=255).filter(|&register| chip.model.preset(register, rng.u8(..)).is_ok());
+    assert_eq!(accepted.count(), 71);
+}
