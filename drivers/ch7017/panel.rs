@@ -11,8 +11,9 @@ use kms::pure::{
 /// The size fields have eleven bits.
 pub(crate) const MAX_SIZE: u16 = 2047;
 
-/// The steps of T1 to T5 (datasheet Table 15).
-const STEPS_MS: [u16; 5] = [1, 2, 2, 1, 100];
+/// The steps of T2 and T3, and of T5 (datasheet Table 15). T1 and T4 count milliseconds.
+const BACKLIGHT_STEP_MS: u16 = 2;
+const REST_STEP_MS: u16 = 100;
 
 /// How the colour bits lie on the pairs (datasheet Table 12).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,23 +40,31 @@ pub(crate) struct Panel {
 /// A field's value may mean that many steps or one more, so each wait allows for one more.
 pub(crate) fn power_down_ms(t3: T3, t4: T4) -> u16 {
     let t4 = u16::from_be_bytes([t3.t4().get(), t4.t4().get()]);
-    (u16::from(t3.t3().get()) + 1) * STEPS_MS[2] + t4 + 1
+    (u16::from(t3.t3().get()) + 1) * BACKLIGHT_STEP_MS + t4 + 1
 }
 
 impl Panel {
     fn steps(&self) -> [u16; 5] {
-        core::array::from_fn(|t| self.delays_ms[t].div_ceil(STEPS_MS[t]))
+        let [t1, t2, t3, t4, t5] = self.delays_ms;
+        let backlight = |ms: u16| ms.div_ceil(BACKLIGHT_STEP_MS);
+        [
+            t1,
+            backlight(t2),
+            backlight(t3),
+            t4,
+            t5.div_ceil(REST_STEP_MS),
+        ]
     }
 
     /// Returns how long T1 and T2 may take together.
     pub(crate) fn power_up_ms(&self) -> u16 {
         let [t1, t2, ..] = self.steps();
-        t1 + 1 + (t2 + 1) * STEPS_MS[1]
+        t1 + 1 + (t2 + 1) * BACKLIGHT_STEP_MS
     }
 
     /// Returns how long T5 may take.
     pub(crate) fn rest_ms(&self) -> u16 {
-        (self.steps()[4] + 1) * STEPS_MS[4]
+        (self.steps()[4] + 1) * REST_STEP_MS
     }
 
     /// Returns the part of the PLL set that shares a register with the DAC switches.

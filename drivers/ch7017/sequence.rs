@@ -16,7 +16,7 @@ use kms::pure::{
     register::{Register, Shadow, Write},
 };
 
-/// How long the PLL gets to lock, before and after one reset. VIA allows it a hundredth of this.
+/// How long the PLL gets to lock, and how long its reset lasts, as in the CH7305's driver.
 pub(crate) const LOCK_MS: u16 = 100;
 
 /// No source gives a time for the DACs to settle under SENSE; one driver does not wait at all.

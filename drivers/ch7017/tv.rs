@@ -28,9 +28,6 @@ impl Standard {
     }
 }
 
-/// The crystal's frequency in Hz, as a fraction.
-const CRYSTAL: [u128; 2] = [315_000_000, 22];
-
 /// The field rates in Hz, as fractions: with 525 lines, then with 625.
 const FIELD_RATES: [[u128; 2]; 2] = [[60_000, 1001], [50, 1]];
 
@@ -76,14 +73,13 @@ const fn row(dm: u8, h: [u16; 4], v: [u16; 3], [n, m, eighths]: [u16; 3], pictur
             subcarrier[1] * clock[0] * eighths as u128,
         )
     }
-    let pll = [CRYSTAL[0] * (n as u128 + 2), CRYSTAL[1] * (m as u128 + 2)];
-    // The PLL may be 7 ppm off this. Shipping drivers work from the exact rate, and so do we.
+    // N and M come within 7 ppm of this clock. Shipping drivers take FSCI from the exact one.
     let [fields, seconds] = FIELD_RATES[has_625_lines(dm) as usize];
     let clock = [h[3] as u128 * v[2] as u128 * fields, seconds];
     let [usual, other] = SUBCARRIERS[has_625_lines(dm) as usize];
     Row {
         dm,
-        clock_khz: rounded(pll[0], pll[1] * 1000),
+        clock_khz: rounded(clock[0], clock[1] * 1000),
         h,
         v,
         n,

@@ -76,7 +76,7 @@ fn every_reason_for_a_dark_screen() {
         (Dark::LoopCapacitor, COMPOSITE, 0x09, 0x81),
         (Dark::FreeRunning, COMPOSITE, 0x47, 0x80),
         (Dark::ActiveStart, COMPOSITE, 0x04, 0x50),
-        (Dark::Subcarrier, COMPOSITE, 0x0e, 0x10),
+        (Dark::Subcarrier, COMPOSITE, 0x0e, 0x40),
         (Dark::Subcarrier, COMPOSITE, 0x00, 0x72),
         (Dark::Subcarrier, COMPOSITE, 0x02, 0x3e),
         (Dark::DacGain, COMPOSITE, 0x21, 0x02),

@@ -185,23 +185,23 @@ fn tv_mode() -> Mode {
 
 #[test]
 fn clocks_and_subcarriers_are_those_of_the_shipping_tables() {
-    // Register 00h, kHz, register 09h, FSCI, and FSCI for PAL-M or PAL-N.
-    let listed: [(u8, u32, u8, u32, u32); 15] = [
-        (0x41, 31_500, 0x81, 0x2007_452d, 0x19e0_70f9),
-        (0x49, 26_434, 0x81, 0x1ed0_97b4, 0x1ec7_ec7f),
-        (0x4a, 30_210, 0x80, 0x1af6_84be, 0x1aee_eeef),
-        (0x60, 21_000, 0x81, 0x300a_e7c4, 0x26d0_a975),
-        (0x61, 26_250, 0x81, 0x266f_1fd0, 0x1f0d_545e),
-        (0x69, 24_671, 0x80, 0x2524_9249, 0x251a_1f59),
-        (0x6a, 28_196, 0x80, 0x2080_0000, 0x2076_db6e),
-        (0xc1, 29_500, 0x94, 0x2679_8c0c, 0x1f15_c01e),
-        (0xc3, 36_000, 0x81, 0x1f87_2818, 0x1978_ef35),
-        (0xce, 43_636, 0x81, 0x1c00_0000, 0x1bf8_1f82),
-        (0xcf, 47_832, 0x88, 0x198b_3a63, 0x1984_0ac7),
-        (0xe4, 61_250, 0x81, 0x250f_ba1b, 0x1df1_6cc8),
-        (0xe5, 70_000, 0x81, 0x206d_c2d7, 0x1a33_3f2f),
-        (0xed, 58_406, 0x90, 0x1f61_1a7c, 0x1f58_469f),
-        (0xee, 65_706, 0x88, 0x1be4_8951, 0x1bdc_b08d),
+    // Register 00h, kHz, the PLL in 09h to 0Bh, FSCI, and FSCI for PAL-M or PAL-N.
+    let listed: [(u8, u32, u32, u32, u32); 15] = [
+        (0x41, 31_500, 0x81_03_09, 0x2007_452d, 0x19e0_70f9),
+        (0x49, 26_434, 0x81_0b_16, 0x1ed0_97b4, 0x1ec7_ec7f),
+        (0x4a, 30_210, 0x80_59_be, 0x1af6_84be, 0x1aee_eeef),
+        (0x60, 21_000, 0x81_0d_14, 0x300a_e7c4, 0x26d0_a975),
+        (0x61, 26_250, 0x81_04_09, 0x266f_1fd0, 0x1f0d_545e),
+        (0x69, 24_671, 0x80_3f_6e, 0x2524_9249, 0x251a_1f59),
+        (0x6a, 28_196, 0x80_3f_7e, 0x2080_0000, 0x2076_db6e),
+        (0xc1, 29_500, 0x94_39_87, 0x2679_8c0c, 0x1f15_c01e),
+        (0xc3, 36_000, 0x81_21_56, 0x1f87_2818, 0x1978_ef35),
+        (0xce, 43_636, 0x81_13_3e, 0x1c00_0000, 0x1bf8_1f82),
+        (0xcf, 47_832, 0x88_59_2e, 0x198b_3a63, 0x1984_0ac7),
+        (0xe4, 61_250, 0x81_10_4b, 0x250f_ba1b, 0x1df1_6cc8),
+        (0xe5, 70_000, 0x81_07_2a, 0x206d_c2d7, 0x1a33_3f2f),
+        (0xed, 58_406, 0x90_89_35, 0x1f61_1a7c, 0x1f58_469f),
+        (0xee, 65_706, 0x88_47_4d, 0x1be4_8951, 0x1bdc_b08d),
     ];
     let mut rig = Rig::new(false, |_| ());
     for (dm, clock_khz, pll, usual, other) in listed {
@@ -216,10 +216,8 @@ fn clocks_and_subcarriers_are_those_of_the_shipping_tables() {
             Standard::Ntsc
         };
         assert!(rig.show(0, row.mode(), under(standard)));
-        assert_eq!(
-            [0x00, 0x09].map(|at| rig.chip().read(at)),
-            [Ok(dm), Ok(pll)]
-        );
+        let held = [0x00, 0x09, 0x0a, 0x0b].map(|at| rig.chip().read(at).unwrap());
+        assert_eq!(u32::from_be_bytes(held), (u32::from(dm) << 24) | pll);
     }
 }
 
