@@ -21,6 +21,10 @@ properties:
 
   label: true
 
+  hpd-gpios:
+    description: A line that is active while a cable is plugged in.
+    maxItems: 1
+
   port:
     $ref: /schemas/graph.yaml#/properties/port
     description: The link to the video encoder.

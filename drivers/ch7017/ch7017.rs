@@ -30,26 +30,23 @@ use kms::{
     pm::{Sleep, Sleeping},
 };
 
-struct Ch7017 {
-    _debugfs: debugfs::Folder,
-    display: Display<Chip>,
-}
+struct Ch7017;
 
 impl Ch7017 {
-    fn new(dev: &i2c::I2cClient<Core<'_>>) -> Result<Self> {
+    fn start(dev: &i2c::I2cClient<Core<'_>>) -> Result<Display<Chip>> {
         let client = Client::new(dev)?;
         let dev = dev.as_ref();
         let node = Node::of(dev)?;
         let (config, inputs) = devicetree::read(&node, client.address())?;
         let power = Power::get(&node, devicetree::SUPPLIES)?;
 
-        let display = Display::new(dev, config, Chip::new(client, config), power, None)?;
-        let _debugfs = debugfs::create(dev, display.handle())?;
+        let mut display = Display::new(dev, config, Chip::new(client, config), power, None)?;
+        display.add_debugfs("ch7017", debugfs::fill)?;
         for input in inputs.into_iter().flatten() {
             display.publish(dev, input)?;
         }
         dev_info!(dev, "found a CH7017\n");
-        Ok(Self { _debugfs, display })
+        Ok(display)
     }
 }
 
@@ -57,29 +54,19 @@ kernel::of_device_table!(OF_TABLE, (), [(of::DeviceId::new(c"chrontel,ch7017"), 
 
 impl i2c::Driver for Ch7017 {
     type IdInfo = ();
-    type Data<'bound> = Self;
+    type Data<'bound> = Display<Chip>;
 
     const OF_ID_TABLE: Option<of::IdTable<()>> = Some(&OF_TABLE);
 
     fn probe<'bound>(
         dev: &'bound i2c::I2cClient<Core<'_>>,
         _info: Option<&'bound ()>,
-    ) -> impl PinInit<Self, Error> + 'bound {
-        Self::new(dev)
+    ) -> impl PinInit<Display<Chip>, Error> + 'bound {
+        Self::start(dev)
     }
 
-    fn shutdown<'bound>(_dev: &'bound i2c::I2cClient<Core<'_>>, this: Pin<&Self>) {
+    fn shutdown<'bound>(_dev: &'bound i2c::I2cClient<Core<'_>>, this: Pin<&Display<Chip>>) {
         this.suspend();
-    }
-}
-
-impl Sleep for Ch7017 {
-    fn suspend(&self) {
-        self.display.suspend();
-    }
-
-    fn resume(&self) {
-        self.display.resume();
     }
 }
 

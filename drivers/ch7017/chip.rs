@@ -3,7 +3,7 @@
 //! The sequences, on the kernel's bus and clock.
 
 use super::{
-    config::{Config, LVDS},
+    config::Config,
     sequence::{Failure, Port, Sequencer},
 };
 use kernel::{
@@ -123,11 +123,12 @@ impl display::Chip for Chip {
     }
 
     fn detect(&mut self, output: usize) -> Result<Option<Status>, Fault> {
-        let found = self.0.verify().and_then(|()| match output {
-            LVDS => Ok(Some(true)),
-            _ => self.0.sense(output),
-        });
+        let found = self.0.verify().and_then(|()| self.0.sense(output));
         Ok(found.map_err(|why| self.fault(why))?.map(Status::found))
+    }
+
+    fn verify(&mut self) -> Result<(), Fault> {
+        self.0.verify().map_err(|why| self.fault(why))
     }
 
     fn watch(&self, _output: usize) -> Watch {

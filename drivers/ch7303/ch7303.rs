@@ -34,7 +34,6 @@ use kms::{
 };
 
 struct Ch7303 {
-    _debugfs: Pin<KBox<kernel::debugfs::Scope<debugfs::Files>>>,
     _gpio: Option<kms::gpio::chip::Registration<gpio::Pins>>,
     display: Display<Chip>,
 }
@@ -51,13 +50,13 @@ impl Ch7303 {
         let (config, input) = devicetree::read(&node, &client)?;
         let power = Power::get(&node, devicetree::SUPPLIES)?;
 
-        let display = Display::new(dev, config, Chip::new(client, part, config), power, irq)?;
+        let mut display = Display::new(dev, config, Chip::new(client, part, config), power, irq)?;
+        display.add_debugfs("ch7303", debugfs::fill)?;
         let pins = gpio::Pins {
             chip: display.handle(),
             has_interrupt: irq.is_some(),
         };
         let this = Self {
-            _debugfs: debugfs::create(dev, display.handle())?,
             _gpio: has_gpios
                 .then(|| kms::gpio::chip::Registration::new(dev, pins))
                 .transpose()?,

@@ -9,9 +9,7 @@ use super::{
     program::Pattern,
     regs::{self, Lock},
 };
-use kernel::{
-    debugfs::Scope, device::Device, fmt, prelude::*, str::CString, uaccess::UserSliceReader,
-};
+use kernel::{debugfs::ScopedDir, fmt, prelude::*, uaccess::UserSliceReader};
 use kms::{
     display::Handle,
     pure::{
@@ -27,42 +25,28 @@ const PATTERNS: [(&str, Pattern); 4] = [
     ("black", Pattern::Black),
 ];
 
-pub(crate) struct Files {
-    dev: kernel::sync::aref::ARef<Device>,
-    chip: Handle<Chip>,
+pub(crate) fn fill<'a>(chip: &'a Handle<Chip>, dir: &ScopedDir<'a, '_>) {
+    dir.read_callback_file(c"registers", chip, &registers);
+    dir.read_callback_file(c"pll_lock", chip, &pll_lock);
+    dir.read_write_callback_file(c"test_pattern", chip, &pattern, &set_pattern);
 }
 
-/// Creates `ch7303-<device>`, which lasts as long as the result.
-pub(crate) fn create(dev: &Device, chip: Handle<Chip>) -> Result<Pin<KBox<Scope<Files>>>> {
-    let name = CString::try_from_fmt(fmt!("ch7303-{}", dev.name()))?;
-    let files = Ok::<_, Error>(Files {
-        dev: dev.into(),
-        chip,
-    });
-    let scope = Scope::dir(files, &name, |files, dir| {
-        dir.read_callback_file(c"registers", files, &registers);
-        dir.read_callback_file(c"pll_lock", files, &pll_lock);
-        dir.read_write_callback_file(c"test_pattern", files, &pattern, &set_pattern);
-    });
-    KBox::pin_init(scope, GFP_KERNEL)
-}
-
-fn registers(files: &Files, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+fn registers(chip: &Handle<Chip>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     kms::log::dump_registers(f, regs::LAYOUTS, &mut |address| {
-        files.chip.run(|chip| chip.read_byte(address))
+        chip.run(|chip| chip.read_byte(address))
     })
 }
 
-fn pll_lock(files: &Files, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    f.write_str(match files.chip.run(Chip::read::<Lock>) {
+fn pll_lock(chip: &Handle<Chip>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    f.write_str(match chip.run(Chip::read::<Lock>) {
         Ok(lock) if lock.lockst() => "locked\n",
         Ok(_) => "unlocked\n",
         Err(_) => "unreadable\n",
     })
 }
 
-fn pattern(files: &Files, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let current = files.chip.run(|chip| Ok(chip.extras.pattern));
+fn pattern(chip: &Handle<Chip>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let current = chip.run(|chip| Ok(chip.extras.pattern));
     let name = PATTERNS
         .iter()
         .find(|&&(_, pattern)| Ok(pattern) == current);
@@ -126,9 +110,9 @@ fn forced<'a>(
     ))
 }
 
-fn set_pattern(files: &Files, reader: &mut UserSliceReader) -> Result {
+fn set_pattern(chip: &Handle<Chip>, reader: &mut UserSliceReader) -> Result {
     let refuse = |why: &str| {
-        dev_err!(files.dev, "test_pattern: {why}\n");
+        dev_err!(chip.dev(), "test_pattern: {why}\n");
         EINVAL
     };
     let mut buffer = [0; 48];
@@ -146,7 +130,7 @@ fn set_pattern(files: &Files, reader: &mut UserSliceReader) -> Result {
         .find(|(name, _)| Some(name.as_bytes()) == first);
     let &(_, pattern) =
         named.ok_or_else(|| refuse("the patterns are off, bars, ramp and black"))?;
-    files.chip.change(|chip, outputs| {
+    chip.change(|chip, outputs| {
         let forced = words
             .next()
             .map(|output| forced(&chip.config, output, words));

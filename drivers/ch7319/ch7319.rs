@@ -39,7 +39,6 @@ use kms::{
 use program::{PORTS, PORT_A, PORT_B};
 
 struct Ch7319 {
-    _debugfs: debugfs::Folder,
     display: Display<Chip>,
     /// Dropped after `display`, whose references to them the I2C core would wait for.
     adapters: [Option<adapter::Registration<Ddc>>; PORTS],
@@ -64,7 +63,8 @@ impl Ch7319 {
         let config = Config {
             clocks: clocks.clone(),
         };
-        let display = Display::new(dev, config, Chip::new(client, &wiring), power, irq)?;
+        let mut display = Display::new(dev, config, Chip::new(client, &wiring), power, irq)?;
+        display.add_debugfs("ch7319", debugfs::fill)?;
         let abilities = display.handle().run(|chip| Ok(chip.encoder.abilities))?;
         clocks.populate(abilities.clocks);
 
@@ -85,7 +85,7 @@ impl Ch7319 {
                 adapter(PORT_A, "A", wiring.ddc[PORT_A])?,
                 adapter(PORT_B, "B", wiring.ddc[PORT_B])?,
             ],
-            _debugfs: debugfs::create(dev, display.handle())?,
+
             display,
         };
         // Nothing may fail until `publish` has taken `input`, which would outlive the adapters.

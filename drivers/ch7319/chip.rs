@@ -179,6 +179,10 @@ impl display::Chip for Chip {
         Ok(Some(Status::found(found)))
     }
 
+    fn verify(&mut self) -> Result<(), Fault> {
+        self.talk(Encoder::verify)
+    }
+
     fn watch(&self, output: usize) -> Watch {
         match self.encoder.watched(output) {
             _ if !self.senses(output) => Watch::Wait,

@@ -6,18 +6,11 @@ use super::{
     chip::Chip,
     regs::{Opcode, Outputs, INPUT_0_TRAINED},
 };
-use kernel::{debugfs::Scope, device::Device, fmt, prelude::*, str::CString};
+use kernel::{debugfs::ScopedDir, fmt, prelude::*};
 use kms::display::Handle;
 
-pub(crate) type Folder = Pin<KBox<Scope<Handle<Chip>>>>;
-
-/// Creates `ch7319-<device>`, which lasts as long as the result.
-pub(crate) fn create(dev: &Device, chip: Handle<Chip>) -> Result<Folder> {
-    let name = CString::try_from_fmt(fmt!("ch7319-{}", dev.name()))?;
-    let scope = Scope::dir(Ok::<_, Error>(chip), &name, |chip, dir| {
-        dir.read_callback_file(c"status", chip, &status);
-    });
-    KBox::pin_init(scope, GFP_KERNEL)
+pub(crate) fn fill<'a>(chip: &'a Handle<Chip>, dir: &ScopedDir<'a, '_>) {
+    dir.read_callback_file(c"status", chip, &status);
 }
 
 fn status(chip: &Handle<Chip>, f: &mut fmt::Formatter<'_>) -> fmt::Result {

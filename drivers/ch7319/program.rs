@@ -322,6 +322,11 @@ impl Encoder {
         armed.then(|| self.known.seen.has(output))
     }
 
+    /// Fails if the chip has been reset since its last command.
+    pub(crate) fn verify(&mut self, bus: &mut dyn Bus) -> Result<(), Fault> {
+        self.guarded(bus, |this, bus| this.mailbox.check(bus))
+    }
+
     /// Some chips interrupt only once, so this arms them again.
     pub(crate) fn acknowledge(&mut self, bus: &mut dyn Bus) -> Result<(), Fault> {
         self.known.armed = None;

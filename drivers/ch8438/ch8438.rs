@@ -22,41 +22,25 @@ mod regs;
 use chip::Chip;
 use kernel::{device::Core, of, platform, prelude::*};
 use kms::{
-    display::{Display, Handle, Power},
+    display::{Display, Power},
     of::Node,
-    pm::{Sleep, Sleeping},
+    pm::Sleeping,
 };
 
-struct Ch8438 {
-    _debugfs: Pin<KBox<kernel::debugfs::Scope<Handle<Chip>>>>,
-    display: Display<Chip>,
-}
+struct Ch8438;
 
 impl Ch8438 {
-    fn new(dev: &platform::Device<Core<'_>>) -> Result<Self> {
+    fn start(dev: &platform::Device<Core<'_>>) -> Result<Display<Chip>> {
         let dev = dev.as_ref();
         let node = Node::of(dev)?;
         let (config, input) = devicetree::read(&node)?;
         let power = Power::get(&node, devicetree::SUPPLIES)?;
         let chip = Chip::new(dev, config)?;
 
-        let display = Display::new(dev, config, chip, power, None)?;
-        let this = Self {
-            _debugfs: debugfs::create(dev, display.handle())?,
-            display,
-        };
-        this.display.publish(dev, input)?;
-        Ok(this)
-    }
-}
-
-impl Sleep for Ch8438 {
-    fn suspend(&self) {
-        self.display.suspend();
-    }
-
-    fn resume(&self) {
-        self.display.resume();
+        let mut display = Display::new(dev, config, chip, power, None)?;
+        display.add_debugfs("ch8438", debugfs::fill)?;
+        display.publish(dev, input)?;
+        Ok(display)
     }
 }
 
@@ -64,15 +48,15 @@ kernel::of_device_table!(OF_TABLE, (), [(of::DeviceId::new(c"chrontel,ch8438"), 
 
 impl platform::Driver for Ch8438 {
     type IdInfo = ();
-    type Data<'bound> = Self;
+    type Data<'bound> = Display<Chip>;
 
     const OF_ID_TABLE: Option<of::IdTable<()>> = Some(&OF_TABLE);
 
     fn probe<'bound>(
         dev: &'bound platform::Device<Core<'_>>,
         _info: Option<&'bound ()>,
-    ) -> impl PinInit<Self, Error> + 'bound {
-        Self::new(dev)
+    ) -> impl PinInit<Display<Chip>, Error> + 'bound {
+        Self::start(dev)
     }
 }
 

@@ -36,10 +36,12 @@ use crate::{
 };
 use engine::Engine;
 use kernel::{
+    debugfs::{Scope, ScopedDir},
     device::{Bound, Device},
     fmt,
     prelude::*,
-    sync::Arc,
+    str::CString,
+    sync::{Arc, UniqueArc},
 };
 use output::Output;
 use shared::{Core, Shared};
@@ -193,6 +195,7 @@ impl<'a> Input<'a> {
 pub struct Display<C: Chip> {
     core: Arc<Core<C>>,
     irq: Option<irq::Registration<Core<C>>>,
+    debugfs: Option<Pin<KBox<Scope<Handle<C>>>>>,
 }
 
 impl<C: Chip> Display<C> {
@@ -206,7 +209,11 @@ impl<C: Chip> Display<C> {
     ) -> Result<Self> {
         let engine = Engine::start(dev, &board, chip, power)?;
         let core = Arc::pin_init(Core::new(Shared::new(dev, board, engine)), GFP_KERNEL)?;
-        let mut this = Self { core, irq: None };
+        let mut this = Self {
+            core,
+            irq: None,
+            debugfs: None,
+        };
         if let Some(line) = irq {
             // Under the lock, so that the handler finds the line when it first runs.
             this.irq = Some(this.core.locked(|state| {
@@ -236,17 +243,32 @@ impl<C: Chip> Display<C> {
         {
             let first = input.ports.is_empty();
             let node = if first { &input.node } else { &endpoint };
+            // First, so that no failure leaves a bridge behind that still holds its sink.
+            let slot = UniqueArc::new_uninit(GFP_KERNEL)?;
             let bridge =
                 Registration::new(dev, node, self.core.board.edge(output), sink, |sink| {
                     Output::new(self.core.clone(), output, group, first, sink)
                 })?;
-            self.core
-                .add_bridge(output, Arc::new(bridge, GFP_KERNEL)?)?;
+            self.core.add_bridge(output, slot.write(bridge).into())?;
         }
         Ok(())
     }
 
-    /// Returns a way to the chip for its other interfaces, such as GPIOs or debugfs.
+    /// Makes the folder `<driver>-<device>` in debugfs, and lets `fill` put files into it.
+    pub fn add_debugfs(
+        &mut self,
+        driver: &str,
+        fill: impl for<'data, 'dir> FnOnce(&'data Handle<C>, &'dir ScopedDir<'data, 'dir>),
+    ) -> Result {
+        if cfg!(CONFIG_DEBUG_FS) {
+            let name = CString::try_from_fmt(fmt!("{driver}-{}", self.core.dev.name()))?;
+            let folder = Scope::dir(Ok::<_, Error>(self.handle()), &name, fill);
+            self.debugfs = Some(KBox::pin_init(folder, GFP_KERNEL)?);
+        }
+        Ok(())
+    }
+
+    /// Returns a way to the chip for its other interfaces, such as GPIOs or DDC.
     pub fn handle(&self) -> Handle<C> {
         Handle(self.core.clone())
     }
@@ -270,6 +292,7 @@ impl<C: Chip> Sleep for Display<C> {
 
 impl<C: Chip> Drop for Display<C> {
     fn drop(&mut self) {
+        self.debugfs = None;
         self.core.locked(|state| state.hotplug.set_line(None));
         self.irq = None;
         self.core.stop();
@@ -294,6 +317,11 @@ impl<C: Chip> Clone for Handle<C> {
 }
 
 impl<C: Chip> Handle<C> {
+    /// Returns the chip's device.
+    pub fn dev(&self) -> &Device {
+        &self.0.dev
+    }
+
     /// Runs `operation` on the chip, again if it meets a transient fault.
     pub fn run<R>(&self, operation: impl FnMut(&mut C) -> Result<R, C::Fault>) -> Result<R> {
         self.0.locked(|state| state.engine.run(operation))

@@ -8,7 +8,7 @@ use crate::{
     log::probe_error,
     pure::{
         board::{Board, OutputState, Stream},
-        control,
+        control::{self, Values},
     },
 };
 use kernel::{device::Device, prelude::*, sync::aref::ARef};
@@ -213,19 +213,19 @@ impl<C: Chip> Engine<C> {
             .is_some_and(|state| core::mem::replace(&mut state.stream, stream) != stream)
     }
 
-    /// Notes the controls of `output` unless a later commit has, and returns whether that is news.
+    /// Notes the controls of `output` unless a later commit has. Returns the old ones if they differ.
     pub(super) fn want_controls(
         &mut self,
         output: usize,
         Settings { values, serial }: Settings,
-    ) -> bool {
+    ) -> Option<Values> {
         match (self.wanted.get_mut(output), self.serials.get_mut(output)) {
             // A connector that the controller owns has no serial numbers, and no races either.
             (Some(state), Some(latest)) if serial >= *latest || serial == 0 => {
                 *latest = serial;
-                core::mem::replace(&mut state.controls, values) != values
+                Some(core::mem::replace(&mut state.controls, values)).filter(|old| *old != values)
             }
-            _ => false,
+            _ => None,
         }
     }
 

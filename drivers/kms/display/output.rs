@@ -4,7 +4,7 @@
 
 use super::{
     hotplug::{Finding, GPIO_POLL_MS},
-    shared::Core,
+    shared::{Core, State},
     Chip, Watch,
 };
 use crate::{
@@ -19,7 +19,7 @@ use crate::{
     pure::{
         board::{Board, Stream},
         bus::BusFormat,
-        control::{Control, Values},
+        control::{Control, Property, Values},
         mode::{Mode, Refusal},
     },
 };
@@ -90,7 +90,8 @@ impl<C: Chip> Output<C> {
             None => Some(Finding::Sensed(Status::Disconnected)),
             Some(sink) => match self.signal {
                 Signal::Lvds => Some(Finding::Sensed(Status::Connected)),
-                Signal::Dvi => sink.hpd_gpio().map(Finding::Sensed),
+                _ if sink.has_hpd_gpio() => sink.hpd_gpio().map(Finding::Sensed),
+                Signal::Dvi => None,
                 _ => sink.ddc().is_some_and(ddc_answers).then_some(Finding::Ddc),
             },
         };
@@ -122,6 +123,21 @@ impl<C: Chip> Output<C> {
         } else {
             0
         }
+    }
+
+    /// Notes new control values, and returns whether they are news.
+    fn want_controls(&self, state: &mut State<C>, settings: Settings) -> bool {
+        let Some(old) = state.engine.want_controls(self.index, settings) else {
+            return false;
+        };
+        let mut changes = self.controls().iter().zip(old.iter().zip(&settings.values));
+        // Each TV standard has its own modes, for which clients should ask again.
+        if changes.any(|(control, (old, new))| {
+            matches!(control.property, Property::TvMode(_)) && old != new
+        }) {
+            state.hotplug.revisit(self.index, true);
+        }
+        true
     }
 
     /// Returns the other outputs of this input.
@@ -210,10 +226,14 @@ impl<C: Chip> Operations for Output<C> {
         Ok(board.link_multiplier(&mode))
     }
 
+    fn retime(&self, mode: &Mode, values: &Values) -> Option<Mode> {
+        self.core.board.retime(self.index, mode, values)
+    }
+
     fn enable(&self, stream: Stream, settings: Settings) {
         self.core.locked(|state| {
             state.engine.want_stream(self.index, Some(stream));
-            state.engine.want_controls(self.index, settings);
+            self.want_controls(state, settings);
             let failed = state.engine.refresh().is_err();
             let mut was_bad = false;
             state.hotplug.edit(self.index, |presence| {
@@ -243,7 +263,7 @@ impl<C: Chip> Operations for Output<C> {
 
     fn adjust(&self, settings: Settings) {
         self.core.locked(|state| {
-            if state.engine.want_controls(self.index, settings) {
+            if self.want_controls(state, settings) {
                 // The engine logs a failure, and tries again later.
                 let _ = state.engine.refresh();
             }

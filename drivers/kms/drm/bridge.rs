@@ -64,6 +64,9 @@ pub trait Operations: Send + Sync + Sized + 'static {
     /// Refuses a commit that lights the output. Returns the multiplier of the link's clock.
     fn check(&self, check: &Check<'_>, values: &Values) -> Result<u8>;
 
+    /// Returns the timing that the controller must send in place of `mode`, if that is another.
+    fn retime(&self, mode: &Mode, values: &Values) -> Option<Mode>;
+
     /// Shows `stream`, which is already running.
     fn enable(&self, stream: Stream, settings: Settings);
 

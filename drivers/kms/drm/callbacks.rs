@@ -151,6 +151,10 @@ impl<T: Operations> Table<T> {
             let values = property::settings(bridge, (*connector).connector, connector).values;
             let multiplier = bridge.ops.check(&Check::new(crtc), &values)?;
             (*state).input_bus_cfg.flags = bridge.timings.input_bus_flags;
+            if let Some(timing) = bridge.ops.retime(&mode::timing(&(*crtc).mode), &values) {
+                mode::fill(&mut (*crtc).adjusted_mode, &timing);
+                bindings::drm_mode_set_crtcinfo(&raw mut (*crtc).adjusted_mode, 0);
+            }
             if multiplier != 1 {
                 let adjusted = &raw mut (*crtc).adjusted_mode;
                 (*adjusted).crtc_clock = (*adjusted)

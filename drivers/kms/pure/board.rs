@@ -63,6 +63,11 @@ pub trait Board: Send + Sync + 'static {
         Ok(())
     }
 
+    /// Returns the timing that the controller must send in place of `mode`, if that is another.
+    fn retime(&self, _output: usize, _mode: &Mode, _values: &Values) -> Option<Mode> {
+        None
+    }
+
     /// Refuses two outputs of one input that cannot show its picture at the same time.
     fn check_pair(&self, _a: usize, _b: usize) -> Result<(), Refusal> {
         Err(Refusal::Because("the chip lights one output at a time"))

@@ -222,9 +222,22 @@ impl Board {
             .current_dir(&folder)
             .output()?;
 
+        // dt-validate gives up on some properties of the wrong type, and skips the remaining files.
+        let log = String::from_utf8_lossy(&output.stderr);
+        if log.contains("Traceback") {
+            if let [_] = boards {
+                return Ok(vec![format!(
+                    "dt-schema cannot decode a property: {}",
+                    log.lines().last().unwrap_or("")
+                )]);
+            }
+            let (front, back) = boards.split_at(boards.len() / 2);
+            return Ok([Self::check_bindings(front)?, Self::check_bindings(back)?].concat());
+        }
+
         // A finding starts with its file's name, and may go on for more lines.
         let (mut findings, mut current) = (vec![String::new(); boards.len()], 0);
-        for mut line in String::from_utf8_lossy(&output.stderr).lines() {
+        for mut line in log.lines() {
             if let Some((index, rest)) = line.split_once(".dtb: ") {
                 (current, line) = (
                     index

@@ -259,11 +259,16 @@ impl Session {
 
     /// Sets a property, and returns whether that took a mode set.
     pub fn set(&mut self, output: &str, property: &str, value: &str) -> Result<bool> {
-        self.ask(&Request::Set {
+        let mode_set = self.ask(&Request::Set {
             connector: self.jack(output)?,
             property: property.into(),
             value: value.into(),
-        })
+        })?;
+        // The modes depend on the standard, so a client that changes it asks for them again.
+        if property.replace('_', " ").eq_ignore_ascii_case("TV mode") {
+            self.probe(output)?;
+        }
+        Ok(mode_set)
     }
 
     /// Suspends and resumes. The chips lose their power, and `meanwhile` runs.

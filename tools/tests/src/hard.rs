@@ -68,7 +68,7 @@ fn weston(subject: &Subject) {
 #[test]
 #[ignore = "make test-hard"]
 fn weston_follows_an_unplug_and_a_replug() {
-    for subject in [subject::ch7303_dvi()] {
+    for subject in [subject::ch7303_dvi(), subject::ch7319_dvi()] {
         weston(&subject);
     }
 }

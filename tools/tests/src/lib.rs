@@ -5,7 +5,11 @@
 pub mod support;
 
 #[cfg(test)]
+mod ch7017;
+#[cfg(test)]
 mod ch7303;
+#[cfg(test)]
+mod ch7319;
 #[cfg(test)]
 mod ch8438;
 #[cfg(test)]

@@ -70,7 +70,7 @@ fn clients(subject: &Subject, board: Board, driver: &str, tolerance: u8) {
     s.done();
 }
 
-on!(arcpgu: ch7303_dvi, ch7303_vga, ch8438_vga);
+on!(arcpgu: ch7303_dvi, ch7303_vga, ch8438_vga, ch7017_lvds);
 /// It attaches with no flags, and knows nothing of bus formats.
 fn arcpgu(subject: &Subject) {
     let node = format!(
@@ -86,7 +86,7 @@ fn arcpgu(subject: &Subject) {
     );
 }
 
-on!(imx_lcdif: ch7303_dvi, ch7303_vga);
+on!(imx_lcdif: ch7303_dvi, ch7303_vga, ch7017_lvds, ch8438_vga);
 /// It attaches with `NO_CONNECTOR`, and takes the bus format and the clock edge from the bridge.
 fn imx_lcdif(subject: &Subject) {
     let (input, source, tolerance) = subject.on_lcdif;

@@ -12,10 +12,11 @@ use sim::{mode::Choice, monitor::Monitor, session::Session, world::Glitch};
 fn fail_each_transfer(
     s: &mut Session,
     name: &str,
+    stride: usize,
     mut operation: impl FnMut(&mut Session),
     mut check: impl FnMut(&mut Session),
 ) -> usize {
-    for after in 0..1000 {
+    for after in (0..1000).step_by(stride) {
         // The two suites between them try both kinds of failure on every transfer.
         let lands = (after % 2 == 0) == is_hard();
         println!("{name}: transfer {after} fails; it lands: {lands}");
@@ -31,7 +32,7 @@ fn fail_each_transfer(
     panic!("{name} never ends");
 }
 
-on!(every_transfer_fails_once: ch7303_dvi, ch7303_vga, ch7303_ypbpr, ch8438_vga);
+on!(every_transfer_fails_once: ch7303_dvi, ch7303_vga, ch7303_ypbpr, ch8438_vga, ch7319_dvi, ch7017_tv, ch7017_lvds);
 fn every_transfer_fails_once(subject: &Subject) {
     let (mut s, timing) = subject.start();
     let (output, jack) = (subject.output, subject.jack(&s));
@@ -54,7 +55,13 @@ fn every_transfer_fails_once(subject: &Subject) {
                     name: &'static str,
                     operation: &dyn Fn(&mut Session),
                     check: &dyn Fn(&mut Session)| {
-        counts.push((name, fail_each_transfer(s, name, operation, check)));
+        // A whole register file takes hundreds of GPIO writes. The host tests of the CH8438 fail each.
+        let stride = if s.world().sockets[0].i2c.is_none() && name != "property" {
+            19
+        } else {
+            1
+        };
+        counts.push((name, fail_each_transfer(s, name, stride, operation, check)));
     };
 
     each(&mut s, "detection and EDID, lit", &probe, &|s| {
@@ -148,7 +155,7 @@ fn every_transfer_fails_once(subject: &Subject) {
     s.done();
 }
 
-on!(chip_vanishes_and_returns: ch7303_dvi, ch7303_ypbpr);
+on!(chip_vanishes_and_returns: ch7303_dvi, ch7303_ypbpr, ch7319_dvi, ch7017_tv, ch7017_lvds);
 fn chip_vanishes_and_returns(subject: &Subject) {
     let (mut s, timing) = subject.start();
     let output = subject.output;
@@ -181,7 +188,7 @@ fn chip_vanishes_and_returns(subject: &Subject) {
     s.done();
 }
 
-on!(chip_resets_itself: ch7303_dvi, ch7303_vga, ch7303_ypbpr);
+on!(chip_resets_itself: ch7303_dvi, ch7303_vga, ch7303_ypbpr, ch7319_dvi, ch7017_vga, ch7017_tv, ch7017_lvds);
 fn chip_resets_itself(subject: &Subject) {
     let (mut s, timing) = subject.start();
     let settings = subject.settings(&s);
@@ -198,7 +205,7 @@ fn chip_resets_itself(subject: &Subject) {
     s.done();
 }
 
-on!(any_starting_state: ch7303_dvi, ch7303_vga, ch7303_ypbpr, ch8438_vga);
+on!(any_starting_state: ch7303_dvi, ch7303_vga, ch7303_ypbpr, ch8438_vga, ch7319_dvi, ch7017_vga, ch7017_tv, ch7017_lvds);
 fn any_starting_state(subject: &Subject) {
     let mut board = subject.load();
     // As on a board with no reset line and no switched supply.

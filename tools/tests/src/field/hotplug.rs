@@ -13,7 +13,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-on!(suspend_with_and_without_a_swap: ch7303_dvi, ch7303_vga, ch7303_ypbpr, ch8438_vga);
+on!(suspend_with_and_without_a_swap: ch7303_dvi, ch7303_vga, ch7303_ypbpr, ch8438_vga, ch7319_dvi, ch7017_vga, ch7017_tv, ch7017_lvds);
 fn suspend_with_and_without_a_swap(subject: &Subject) {
     let (mut s, timing) = subject.start();
     let (output, jack) = (subject.output, subject.jack(&s));
@@ -62,7 +62,7 @@ fn bounce(subject: &Subject, s: &mut Session) {
     assert!(events <= most, "{events} events");
 }
 
-on!(bouncing_then_stuck_interrupt: ch7303_dvi);
+on!(bouncing_then_stuck_interrupt: ch7303_dvi, ch7319_dvi);
 fn bouncing_then_stuck_interrupt(subject: &Subject) {
     let (mut s, timing) = subject.start();
     subject.log(&mut s);
@@ -115,7 +115,7 @@ fn bouncing_hpd_gpio() {
     s.done();
 }
 
-on!(ddc_wakes_up_late: ch7303_dvi, ch7303_vga, ch8438_vga);
+on!(ddc_wakes_up_late: ch7303_dvi, ch7303_vga, ch8438_vga, ch7319_dvi, ch7017_vga);
 fn ddc_wakes_up_late(subject: &Subject) {
     let (mut s, timing) = subject.start();
     let (output, jack) = (subject.output, subject.jack(&s));

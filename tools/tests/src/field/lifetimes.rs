@@ -14,7 +14,7 @@ use std::{
 
 const CONTROLLER: &str = "echo 5fff1000.display >/sys/bus/platform/drivers/sim-display";
 
-on!(unbind_under_load: ch7303_dvi, ch7303_ypbpr, ch8438_vga);
+on!(unbind_under_load: ch7303_dvi, ch7303_ypbpr, ch8438_vga, ch7319_dvi, ch7017_tv, ch7017_lvds);
 fn unbind_under_load(subject: &Subject) {
     let (mut s, timing) = subject.start();
     let (output, jack, world) = (subject.output, subject.jack(&s), s.shared_world());
@@ -109,7 +109,7 @@ impl<F: FnMut()> Drop for OnDrop<F> {
     }
 }
 
-on!(all_six_orders_of_loading: ch7303_dvi, ch8438_vga);
+on!(all_six_orders_of_loading: ch7303_dvi, ch8438_vga, ch7319_dvi, ch7017_lvds);
 fn all_six_orders_of_loading(subject: &Subject) {
     let mut s = Session::boot(subject.load(), CONSOLE).unwrap();
     let modules: [&str; 3] = s.modules().try_into().unwrap();

@@ -13,7 +13,7 @@ fn with_checksum(mut edid: Vec<u8>) -> Vec<u8> {
     edid
 }
 
-on!(console_finds_the_best_usable_mode: ch7303_dvi, ch7303_vga, ch8438_vga);
+on!(console_finds_the_best_usable_mode: ch7303_dvi, ch7303_vga, ch8438_vga, ch7319_dvi, ch7017_vga);
 fn console_finds_the_best_usable_mode(subject: &Subject) {
     let too_fast = timing("268.5 2560 2608 2640 2720 1600 1603 1609 1646 +hsync -vsync");
     let make = |timings: &[sim::Timing], blocks| {
@@ -83,7 +83,7 @@ fn console_finds_the_best_usable_mode(subject: &Subject) {
     s.done();
 }
 
-on!(command_line_overrides: ch7303_dvi, ch7303_vga, ch8438_vga);
+on!(command_line_overrides: ch7303_dvi, ch7303_vga, ch8438_vga, ch7319_dvi, ch7017_vga);
 fn command_line_overrides(subject: &Subject) {
     let arguments = format!(
         "{CONSOLE} video=DVI-D-1:1024x768@60 video=VGA-1:1024x768@60 drm.edid_firmware=forced.bin"
@@ -116,7 +116,7 @@ fn command_line_overrides(subject: &Subject) {
     s.done();
 }
 
-on!(edids_of_one_to_four_blocks: ch7303_dvi, ch7303_vga, ch8438_vga);
+on!(edids_of_one_to_four_blocks: ch7303_dvi, ch7303_vga, ch8438_vga, ch7319_dvi, ch7017_vga);
 fn edids_of_one_to_four_blocks(subject: &Subject) {
     let mut s = start(subject.board);
     for (name, edid) in monitors(subject.monitor.unwrap(), |_| false) {

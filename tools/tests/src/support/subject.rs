@@ -77,6 +77,59 @@ pub fn ch8438_vga() -> Subject {
     }
 }
 
+pub fn ch7319_dvi() -> Subject {
+    // Its registers are only a mailbox; the picture shows its settings.
+    const MAILBOX: [(u8, u8); 0x12] = {
+        let mut all = [(0, 0xff); 0x12];
+        let mut at = 0;
+        while at < all.len() {
+            all[at].0 = at as u8;
+            at += 1;
+        }
+        all
+    };
+    Subject {
+        board: "ch7319-dual",
+        module: "ch7319",
+        device: "0-0038",
+        output: "dvi-a",
+        leftovers: &MAILBOX,
+        ..ch7303_dvi()
+    }
+}
+
+pub fn ch7017_vga() -> Subject {
+    Subject {
+        board: "ch7017-vga",
+        module: "ch7017",
+        leftovers: &[(0x20, 0x1e)],
+        on_lcdif: ("", "sim,layout = \"RGB888_2X12_LE\";", 0),
+        ..ch7303_vga()
+    }
+}
+
+pub fn ch7017_tv() -> Subject {
+    Subject {
+        board: "ch7017-tv",
+        output: "composite",
+        has_ddc: false,
+        property: Some(["contrast", "100", "50"]),
+        ..ch7017_vga()
+    }
+}
+
+pub fn ch7017_lvds() -> Subject {
+    Subject {
+        board: "ch7017-lvds",
+        output: "lvds",
+        monitor: None,
+        has_ddc: false,
+        tolerance: 3,
+        on_lcdif: ("", "sim,layout = \"RGB888_2X12_LE\";", 3),
+        ..ch7017_vga()
+    }
+}
+
 impl Subject {
     /// The driver's folder in sysfs.
     pub fn driver(&self) -> String {

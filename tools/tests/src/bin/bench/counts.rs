@@ -89,6 +89,52 @@ pub fn measure() -> Vec<Vec<String>> {
     );
     s.done();
 
+    let (mut s, _) = subject::ch7319_dvi().start();
+    add(
+        "CH7319 mode change",
+        traffic_of(&mut s, show("dvi-a", SXGA_60)),
+        "25 transfers, 271 bytes",
+        "bytes",
+        180,
+    );
+    add(
+        "CH7319 page flip",
+        traffic_of(&mut s, flip),
+        "",
+        "transfers",
+        0,
+    );
+    add(
+        "CH7319 idle for 12 s",
+        traffic_of(&mut s, idle),
+        "",
+        "transfers",
+        0,
+    );
+    s.done();
+
+    let panel = subject::ch7017_lvds();
+    let (mut s, _) = panel.start();
+    let off_and_on = |s: &mut Session| {
+        s.off("lvds").unwrap();
+        panel.show(s);
+    };
+    add(
+        "CH7017 panel off and on",
+        traffic_of(&mut s, off_and_on),
+        "18 transfers, 60 ms asleep",
+        "writes",
+        9,
+    );
+    add(
+        "CH7017 page flip",
+        traffic_of(&mut s, flip),
+        "",
+        "transfers",
+        0,
+    );
+    s.done();
+
     let (mut s, _) = subject::ch8438_vga().start();
     add(
         "CH8438 property change",
