@@ -111,7 +111,7 @@ pub struct Bridge<T: Operations> {
     pub(super) attached: AtomicPtr<bindings::drm_device>,
     dev: ARef<Device>,
     _node: ARef<FwNode>,
-    /// Taken at unbind if DRM still holds the bridge. Last, as it keeps `drop` itself loaded.
+    /// Taken at unbind, as DRM may still hold the bridge. Last, as it keeps `drop` itself loaded.
     orphaned: SetOnce<ModuleRef>,
 }
 
@@ -365,11 +365,10 @@ impl<T: Operations> Drop for Registration<T> {
             bindings::drm_bridge_remove(raw);
             (*raw).ddc = ptr::null_mut();
         }
-        // An open descriptor keeps the DRM device, whose release will run our `destroy`.
-        if !self.bridge.attached.load(Ordering::Acquire).is_null() {
-            if let Ok(module) = ModuleRef::get() {
-                self.bridge.orphaned.populate(module);
-            }
+        // Whoever still holds the bridge, such as a DRM device with an open descriptor, will run
+        // our `destroy`. This fails only during `rmmod`, which an attached bridge prevents.
+        if let Ok(module) = ModuleRef::get() {
+            self.bridge.orphaned.populate(module);
         }
     }
 }

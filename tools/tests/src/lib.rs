@@ -5,6 +5,8 @@
 pub mod support;
 
 #[cfg(test)]
+mod bring_up;
+#[cfg(test)]
 mod ch7017;
 #[cfg(test)]
 mod ch7303;
@@ -16,6 +18,8 @@ mod ch8438;
 mod field;
 #[cfg(test)]
 mod hard;
+#[cfg(test)]
+mod install;
 #[cfg(test)]
 mod kms;
 #[cfg(test)]

@@ -8,6 +8,11 @@ use sim::{board::Board, image::Image, session::Session};
 
 /// The subject's board with another controller, whose clock is that of XGA.
 fn driven_by(subject: &Subject, node: &str, more: &str) -> Board {
+    // These controllers cannot leave the polarity open, as the panel does.
+    let panel = match subject.monitor {
+        None => "&panel { panel-timing { hsync-active = <0>; vsync-active = <0>; }; };",
+        Some(_) => "",
+    };
     let source = format!(
         r#"&display {{ status = "disabled"; }};
         &bridge_in {{ remote-endpoint = <&mainline_out>; }};
@@ -16,7 +21,7 @@ fn driven_by(subject: &Subject, node: &str, more: &str) -> Board {
             pixel_clock: clock-pixel {{ compatible = "fixed-clock"; #clock-cells = <0>; clock-frequency = <65000000>; }};
             display@5fff2000 {{ reg = <0x5fff2000 0x400>; dma-coherent; {node} }};
         }};
-        {more}"#
+        {panel} {more}"#
     );
     let mut board = overlay::amended(subject.board, &source);
     if subject.monitor.is_some() {

@@ -221,7 +221,12 @@ fn any_starting_state(subject: &Subject) {
         let accepted = {
             let model = &mut s.world().sockets[0].model;
             (0..=255)
-                .filter(|&register| model.preset(register, rng.u8(..)).is_ok())
+                .filter(|&register| {
+                    // Those of the CH8438 have four bits.
+                    let value = rng.u8(..);
+                    model.preset(register, value).is_ok()
+                        || model.preset(register, value & 15).is_ok()
+                })
                 .count()
         };
         assert!(accepted >= 7);

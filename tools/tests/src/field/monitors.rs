@@ -79,6 +79,12 @@ fn console_finds_the_best_usable_mode(subject: &Subject) {
     s.world().connect(jack, None);
     s.sh("insmod sim-display.ko");
     s.world().connect(jack, subject.monitor());
+    // A connector that can only be unknown is already lit, in DRM's own mode.
+    s.eventually("the monitor's mode", |s| {
+        s.world()
+            .picture(jack)
+            .is_ok_and(|picture| picture.timing == timing(SVGA_60))
+    });
     assert_eq!(subject.assert_console(&mut s), timing(SVGA_60));
     s.done();
 }
