@@ -100,6 +100,8 @@ properties:
           Also offer the TV modes whose timing is known only from older chips.
         type: boolean
 
+      post-init-providers: true
+
       ports:
         $ref: /schemas/graph.yaml#/properties/ports
 
@@ -197,6 +199,8 @@ properties:
         description: T5, the shortest time without power; rounded up to 100 ms.
         maximum: 400
         default: 400
+
+      post-init-providers: true
 
       ports:
         $ref: /schemas/graph.yaml#/properties/ports

@@ -15,7 +15,7 @@ const DEBOUNCE_MS: i64 = 50;
 /// How long a display that was just plugged in may take to answer on DDC.
 const DDC_WAKE_UP_MS: i64 = 400;
 
-/// More interrupts than this in [`STORM_MS`] mask the line for as long again.
+/// More interrupts than this, in [`STORM_MS`] or without a pause, mask the line for that long.
 const STORM_LIMIT: u8 = 20;
 const STORM_MS: i64 = 1000;
 
@@ -68,6 +68,7 @@ pub(super) struct Hotplug {
     asleep: bool,
     burst_start: i64,
     burst: u8,
+    served_at: i64,
     stormy: bool,
     had_storm: bool,
     unmask_due: Option<i64>,
@@ -100,6 +101,7 @@ impl Hotplug {
             asleep: false,
             burst_start: 0,
             burst: 0,
+            served_at: 0,
             stormy: false,
             had_storm: false,
             unmask_due: None,
@@ -151,12 +153,19 @@ impl Hotplug {
         }
     }
 
-    /// Notes an interrupt, and returns whether it is the one that starts the first storm.
-    pub(super) fn interrupt(&mut self) -> bool {
+    /// Notes that an interrupt has come.
+    pub(super) fn begin_interrupt(&mut self) {
         let now = self.now();
-        if now - self.burst_start > STORM_MS {
+        // On a slow bus even a stuck line interrupts seldom, but it never pauses.
+        if now - self.burst_start > STORM_MS && now - self.served_at > DEBOUNCE_MS {
             (self.burst_start, self.burst, self.stormy) = (now, 0, false);
         }
+    }
+
+    /// Notes that it has been served, and returns whether it starts the first storm.
+    pub(super) fn end_interrupt(&mut self) -> bool {
+        let now = self.now();
+        self.served_at = now;
         self.disturb();
         self.burst = self.burst.saturating_add(1);
         if self.burst <= STORM_LIMIT {

@@ -159,9 +159,10 @@ impl<C: Chip> Job for Shared<C> {
 impl<C: Chip> irq::Handler for Core<C> {
     fn handle(&self) {
         self.locked(|state| {
+            state.hotplug.begin_interrupt();
             // The engine logs a failure. If the line stays low for it, that becomes a storm.
             let _ = state.engine.run(C::acknowledge);
-            if state.hotplug.interrupt() {
+            if state.hotplug.end_interrupt() {
                 dev_warn!(
                     self.dev,
                     "the interrupt is stuck or bouncing; polling until it is quiet\n"

@@ -94,6 +94,12 @@ impl World {
         &mut self.sockets[socket].pins.monitors[output]
     }
 
+    /// Holds the interrupt line of `socket` asserted, or lets it go.
+    pub fn hold_interrupt(&mut self, socket: usize, stuck: bool) {
+        self.sockets[socket].faults.stuck_interrupt = stuck;
+        self.update();
+    }
+
     /// Changes the cable of `jack`, and returns whether a driver could notice.
     pub fn connect(&mut self, jack: usize, monitor: Option<Monitor>) -> bool {
         self.update();

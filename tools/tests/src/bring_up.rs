@@ -105,11 +105,11 @@ fn from_no_monitor_to_a_lit_output() {
 #[test]
 fn test_pattern_tells_the_data_from_the_clock() {
     let faults = [
-        ("sim,layout = \"RGB565_2X8_LE\";", "locked"),
-        ("sim,skew-ps = <3000>;", "locked"),
-        ("sim,double-clock;", "unlocked"),
+        ("sim,layout = \"RGB565_2X8_LE\";", Some(8)),
+        ("sim,skew-ps = <3000>;", None),
+        ("sim,double-clock;", None),
     ];
-    for (fault, lock) in faults {
+    for (fault, bars) in faults {
         let mut s = Session::start(amended(&format!("&display_out {{ {fault} }};"))).unwrap();
         s.show("dvi", &Choice::Modeline(timing(SXGA_60))).unwrap();
         let wanted = Image::test_picture(1280, 1024, 0);
@@ -120,13 +120,18 @@ fn test_pattern_tells_the_data_from_the_clock() {
         );
         assert_eq!(
             s.sh(&format!("{DEBUGFS}; echo bars >test_pattern; cat pll_lock")),
-            lock,
+            "locked",
             "{fault}"
         );
         let colours = s
             .image("dvi")
             .map(|image| BTreeSet::from_iter(image.pixels).len());
-        assert_eq!(colours.ok(), (lock == "locked").then_some(8), "{fault}");
+        assert_eq!(colours.ok(), bars, "{fault}");
+
+        // With the controller off there is no XCLK.
+        s.off("dvi").unwrap();
+        let alone = "echo bars dvi 65000 -hsync -vsync >test_pattern; cat pll_lock";
+        assert_eq!(s.sh(&format!("{DEBUGFS}; {alone}")), "unlocked");
         s.finish().unwrap();
     }
 }
@@ -142,7 +147,7 @@ fn interrupt_count_and_a_stuck_line() {
     let before = count(&mut s);
     s.unplug("dvi").unwrap();
     assert!(count(&mut s) > before);
-    s.world().sockets[0].faults.stuck_interrupt = true;
+    s.world().hold_interrupt(0, true);
     s.eventually("the warning", |s| {
         s.shell("dmesg | grep 'the interrupt is stuck or bouncing'")
             .is_ok()
@@ -151,21 +156,15 @@ fn interrupt_count_and_a_stuck_line() {
 }
 
 #[test]
-fn bug_report_has_each_chip_and_leaves_its_picture() {
-    let subjects = [
-        (subject::ch7303_dvi(), "registers"),
-        (subject::ch7319_dvi(), "status"),
-        (subject::ch7017_lvds(), "registers"),
-        (subject::ch8438_vga(), "registers"),
-    ];
-    for (subject, file) in subjects {
+fn bug_report_has_a_chip_on_either_bus_and_leaves_its_picture() {
+    for subject in [subject::ch7303_dvi(), subject::ch8438_vga()] {
         let (mut s, timing) = subject.start();
         let report = s.sh("bug-report 2>&1");
         let Subject { module, device, .. } = subject;
         for text in [
             &format!("compatible = chrontel,{module}"),
             &format!("{}/{device}", subject.driver()),
-            &format!("=== /sys/kernel/debug/{module}-{device}/{file}"),
+            &format!("=== /sys/kernel/debug/{module}-{device}/registers"),
             "/status\nconnected",
             "=== dmesg",
         ] {

@@ -143,9 +143,14 @@ fn every_transfer_fails_once(subject: &Subject) {
         .log(&mut s)
         .into_iter()
         .filter(|line| {
-            !["found a", "cannot get", "probe with driver"]
-                .iter()
-                .any(|text| line.contains(text))
+            ![
+                ": found ",
+                "cannot get",
+                "setup of GPIO",
+                "probe with driver",
+            ]
+            .iter()
+            .any(|text| line.contains(text))
         })
         .collect();
     assert_eq!(

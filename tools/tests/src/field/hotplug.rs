@@ -69,8 +69,8 @@ fn bouncing_then_stuck_interrupt(subject: &Subject) {
     bounce(subject, &mut s);
     subject.assert_shows(&mut s, timing);
 
-    s.world().sockets[0].faults.stuck_interrupt = true;
-    s.sh("sleep 2");
+    s.world().hold_interrupt(0, true);
+    s.sh("sleep 4");
     let count = |s: &mut Session| {
         s.sh(&format!(
             "awk '/{}/ {{ print $2 }}' /proc/interrupts",
@@ -82,7 +82,11 @@ fn bouncing_then_stuck_interrupt(subject: &Subject) {
     let (start, interrupts, seen) = (Instant::now(), count(&mut s), s.events().unwrap());
     s.sh("sleep 2");
     assert_eq!(s.events().unwrap(), seen, "events without a change");
-    assert!(count(&mut s) - interrupts <= 22 * (1 + start.elapsed().as_secs()));
+    let more = count(&mut s) - interrupts;
+    assert!(
+        (1..=22 * (1 + start.elapsed().as_secs())).contains(&more),
+        "{more} interrupts"
+    );
     s.unplug(subject.output).unwrap();
     s.connect(subject.output, subject.monitor()).unwrap();
     let log = subject.log(&mut s);
@@ -92,7 +96,7 @@ fn bouncing_then_stuck_interrupt(subject: &Subject) {
     );
 
     // Once the line is well again, the polling stops.
-    s.world().sockets[0].faults.stuck_interrupt = false;
+    s.world().hold_interrupt(0, false);
     s.sh("sleep 2");
     s.traffic();
     s.sh("sleep 2");
@@ -112,6 +116,22 @@ fn bouncing_hpd_gpio() {
     );
     let mut s = Session::start(subject.plugged(overlay::board(&[chip]))).unwrap();
     bounce(&subject, &mut s);
+    s.done();
+}
+
+#[test]
+fn stuck_interrupt_on_a_slow_chip() {
+    let (mut s, _) = subject::ch7319_dvi().start();
+    // Each interrupt then takes over 100 ms.
+    s.world().sockets[0]
+        .model
+        .option("latency-ms", "60")
+        .unwrap();
+    s.world().hold_interrupt(0, true);
+    s.eventually("the mask", |s| {
+        s.shell("dmesg | grep 'stuck or bouncing'").is_ok()
+    });
+    s.unplug("dvi-a").unwrap();
     s.done();
 }
 

@@ -207,10 +207,13 @@ impl Subject {
         // A red screen, which a dark or a stale one cannot be taken for.
         s.eventually("a red console", |s| {
             s.sh("printf '\\033[41m\\033[2J' >/dev/tty0");
-            s.image(self.output).is_ok_and(|image| {
-                let [red, green, blue] = image.line(image.height() / 2)[image.width / 2];
-                red > 150 && green < 20 && blue < 20
-            })
+            s.image(self.output)
+                .inspect_err(|why| println!("{why:#}"))
+                .is_ok_and(|image| {
+                    let [red, green, blue] = image.line(image.height() / 2)[image.width / 2];
+                    println!("the console shows {red}, {green}, {blue}");
+                    red > 150 && green < 20 && blue < 20
+                })
         });
         let jack = self.jack(s);
         s.world().picture(jack).unwrap().timing
