@@ -9,6 +9,9 @@ OUTPUT := $(or $(MO),$(if $(filter-out $(abspath $(KDIR)),$(abspath $(O))),$(O))
 kbuild = $(MAKE) -C $(KDIR) O= M=$(CURDIR) $(if $(OUTPUT),MO=$(abspath $(OUTPUT))) \
 	$(if $(INSTALL_MOD_PATH),INSTALL_MOD_PATH=$(abspath $(INSTALL_MOD_PATH)))
 
+# One board of each chip.
+HARD := hard:: $(addprefix unbind_under_load::,ch7303_dvi ch7319_dvi ch7017_lvds ch8438_vga)
+
 .PHONY: modules modules_install clean check-kernel demo test test-hard test-arch lint format bench \
 	docs rust-analyzer dist help
 
@@ -31,8 +34,8 @@ demo: ## Boot a simulated CH7303 board and show a picture
 test: ## Run lints, host tests and boot tests; FILTER=text runs those with it in their name
 	@scripts/test $(FILTER)
 
-test-hard: ## Run the field scenarios under KASAN and kmemleak, and Weston
-	@CHRONTEL_KERNEL=hard scripts/test $(or $(FILTER),hard:: field::faults field::lifetimes field::several)
+test-hard: ## Run lifetimes under KASAN and kmemleak, and Weston; FILTER=field:: runs more
+	@CHRONTEL_KERNEL=hard scripts/test $(or $(FILTER),$(HARD))
 
 test-arch: ## Link the modules for riscv64, and boot them on ARMv7
 	@scripts/test-arch

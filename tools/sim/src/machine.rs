@@ -100,7 +100,14 @@ impl Machine {
             .arg(guest.join("Image"))
             .arg("-initrd")
             .arg(guest.join(image));
-        qemu.args(["-append", &format!("{KERNEL_ARGUMENTS} {arguments}")]);
+        // The allocator's per-CPU arrays keep stale pointers, which hide leaks from kmemleak.
+        // Debugging turns them off.
+        let slab = if crate::paths::flavour() == "hard" {
+            "slab_debug=Z,kmalloc-*"
+        } else {
+            ""
+        };
+        qemu.args(["-append", &format!("{KERNEL_ARGUMENTS} {slab} {arguments}")]);
 
         let mut plug = |device: &str, socket: &str| {
             qemu.args(["-chardev", &format!("socket,id={socket},path={socket}")]);

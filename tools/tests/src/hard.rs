@@ -7,7 +7,7 @@ use sim::session::Session;
 
 #[test]
 #[ignore = "make test-hard"]
-fn each_check_of_the_kernel_catches_a_planted_bug() {
+fn kasan_lockdep_and_the_sleep_check_catch_planted_bugs() {
     let reports = [
         ("use-after-free", "BUG: KASAN: slab-use-after-free"),
         ("lock-order", "possible circular locking dependency"),
@@ -21,6 +21,11 @@ fn each_check_of_the_kernel_catches_a_planted_bug() {
         let ran = s.run(&format!("insmod sim-bugs.ko bug={bug}"));
         assert_refused(ran.and_then(|_| s.finish()), report);
     }
+}
+
+#[test]
+#[ignore = "make test-hard"]
+fn kmemleak_catches_a_planted_leak() {
     let mut s = start("ch7303-dvi");
     s.sh("insmod sim-bugs.ko bug=leak");
     assert!(leaks(&mut s).contains("sim_bugs"));
