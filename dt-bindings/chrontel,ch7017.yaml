@@ -223,7 +223,7 @@ properties:
                   pclk-sample:
                     description:
                       The edge that latches the first word of a pixel; 2 is the
-                      same as 1. It can be 0 only while D2 is not in use.
+                      same as 1. It can be 0 only with chrontel,input-d1.
                     enum: [0, 1, 2]
                     default: 1
 

@@ -96,11 +96,11 @@ pub trait Operations: Send + Sync + Sized + 'static {
 ///
 /// # Invariants
 ///
-/// - The object was allocated by `__devm_drm_bridge_alloc()` with the table in [`callbacks`],
+/// - The object was allocated by `__devm_drm_bridge_alloc()` with the table in `callbacks`,
 ///   whose `destroy` drops the fields.
-/// - `connector` is null, or the live connector that [`owned`] made for this bridge.
+/// - `connector` is null, or the live connector that `owned` made for this bridge.
 /// - `attached` is null, or the DRM device in whose bridge chain this bridge is. In the second
-///   case the bridge owns a [`ModuleRef`].
+///   case the bridge owns a `ModuleRef`.
 #[repr(C)]
 pub struct Bridge<T: Operations> {
     raw: Opaque<bindings::drm_bridge>,

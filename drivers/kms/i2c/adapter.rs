@@ -39,7 +39,7 @@ struct Inner<T> {
 ///
 /// # Invariants
 ///
-/// `inner.raw` has been added, with [`Registration::ALGORITHM`].
+/// `inner.raw` has been added, with `ALGORITHM`.
 pub struct Registration<T: Gate> {
     inner: KBox<Inner<T>>,
 }

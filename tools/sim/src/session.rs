@@ -152,7 +152,7 @@ impl Session {
         connectors
             .into_iter()
             .nth(jack)
-            .ok_or_else(|| anyhow!("the kernel has no connector for '{output}'"))
+            .ok_or_else(|| anyhow!("the kernel has no connector for '{output}'. Each input of a chip needs a port of its own on the controller; else see --run dmesg"))
     }
 
     /// What the kernel last knew of a connector. Causes no bus traffic.
