@@ -6,7 +6,7 @@ NAME := chrontel-drm-$(shell cat VERSION)
 
 # The kernel would take O= for its own tree, and MO= relative to that.
 OUTPUT := $(or $(MO),$(if $(filter-out $(abspath $(KDIR)),$(abspath $(O))),$(O)))
-kbuild = $(MAKE) -C $(KDIR) O= M=$(CURDIR) $(if $(OUTPUT),MO=$(abspath $(OUTPUT))) \
+kbuild = $(MAKE) -C $(KDIR) O=$(abspath $(KDIR)) M=$(CURDIR) $(if $(OUTPUT),MO=$(abspath $(OUTPUT))) \
 	$(if $(INSTALL_MOD_PATH),INSTALL_MOD_PATH=$(abspath $(INSTALL_MOD_PATH)))
 
 # One board of each chip.
