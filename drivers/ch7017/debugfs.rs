@@ -3,7 +3,7 @@
 //! The chip's folder in debugfs.
 
 use super::{chip::Chip, regs::LAYOUTS};
-use kernel::{debugfs::ScopedDir, fmt, prelude::*};
+use kernel::{debugfs::ScopedDir, fmt};
 use kms::{display::Handle, log::dump_registers};
 
 pub(crate) fn fill<'a>(chip: &'a Handle<Chip>, dir: &ScopedDir<'a, '_>) {
