@@ -72,7 +72,7 @@ fn contenders() -> Vec<Contender> {
         contender(
             "tfp410",
             dvi(tfp410(10), "3", Some(3)),
-            "platform/drivers/tfp410",
+            "platform/drivers/tfp410-bridge",
             1100.0,
         ),
     ]
@@ -98,7 +98,7 @@ fn probe(s: &mut Session, index: usize, contender: &Contender) -> f64 {
         "echo {device} >{driver}/unbind; dmesg -c >/dev/null; echo {device} >{driver}/bind"
     ));
     let microseconds = s.sh(&format!(
-        "dmesg | awk '/probe of {device} returned 0/ {{ print $(NF - 1) }}'"
+        "dmesg | awk '/probe of {device} .*returned 0/ {{ print $(NF - 1) }}'"
     ));
     microseconds.parse::<f64>().unwrap() / 1000.0
 }
@@ -149,6 +149,8 @@ pub fn measure() -> Vec<Vec<String>> {
         .split_last()
         .map(|(last, rest)| (*last, rest.to_vec()))
         .unwrap();
+    // The CH7033 needs it.
+    s.sh("insmod regmap-i2c.ko");
     for module in others {
         s.sh(&format!("insmod {module}.ko"));
     }
