@@ -90,11 +90,7 @@ pub(crate) fn read<'a>(node: &Node<'a>, client: &Client) -> Result<(Config, Inpu
     if !matches!(client.address(), 0x75 | 0x76) {
         return Err(node.invalid(c"reg", "must be 0x75 (AS high) or 0x76 (AS low)"));
     }
-    if node.has(c"interrupts") || node.has(c"interrupts-extended") {
-        client
-            .irq()
-            .ok_or_else(|| node.invalid(c"interrupts", "names no usable interrupt"))?;
-    }
+    client.check_irq(node)?;
     let mut config = config(node)?;
 
     let mut input = Input::new(node.clone());

@@ -23,9 +23,7 @@ pub(crate) fn read<'a>(node: &Node<'a>, client: &Client) -> Result<(Wiring, Inpu
     if !matches!(client.address(), 0x38 | 0x39) {
         return Err(node.invalid(c"reg", "must be 0x38 (AS high) or 0x39 (AS low)"));
     }
-    if client.irq().is_none() && (node.has(c"interrupts") || node.has(c"interrupts-extended")) {
-        return Err(node.invalid(c"interrupts", "names no usable interrupt"));
-    }
+    client.check_irq(node)?;
     node.required_endpoint(0, "the SDVO input")?;
 
     let mut input = Input::new(node.clone());

@@ -163,6 +163,14 @@ impl Client {
         node.property_read(c"clock-frequency").optional()
     }
 
+    /// Fails the probe if `node` names an interrupt that the kernel could not map.
+    pub fn check_irq(&self, node: &crate::of::Node<'_>) -> Result {
+        if self.irq.is_none() && (node.has(c"interrupts") || node.has(c"interrupts-extended")) {
+            return Err(node.invalid(c"interrupts", "names no usable interrupt"));
+        }
+        Ok(())
+    }
+
     /// Keeps everyone else off the bus until the result is dropped.
     pub fn lock(&mut self) -> Locked<'_> {
         // SAFETY: The adapter is usable by the invariant of `Bus`.

@@ -73,7 +73,7 @@ fn from_no_monitor_to_a_lit_output() {
     assert_eq!(s.sh(&detect), "connected\n0\n1024x768");
     assert_prints(&mut s, "i2cget -y 1 0x50 1", "Read failed");
 
-    let too_fast = timing("268.5 2560 2608 2640 2720 1600 1603 1609 1646 +hsync -vsync");
+    let too_fast = timing(WQXGA_60);
     let edid = sim::edid::make(
         "Large",
         sim::edid::Kind::Digital,

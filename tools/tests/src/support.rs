@@ -22,6 +22,7 @@ pub const SVGA_60: &str = "40 800 840 968 1056 600 601 605 628 +hsync +vsync";
 pub const XGA_60: &str = "65 1024 1048 1184 1344 768 771 777 806 -hsync -vsync";
 pub const SXGA_60: &str = "108 1280 1328 1440 1688 1024 1025 1028 1066 +hsync +vsync";
 pub const UXGA_60: &str = "162 1600 1664 1856 2160 1200 1201 1204 1250 +hsync +vsync";
+pub const WQXGA_60: &str = "268.5 2560 2608 2640 2720 1600 1603 1609 1646 +hsync -vsync";
 pub const HD_720_60: &str = "74.25 1280 1390 1430 1650 720 725 730 750 +hsync +vsync";
 pub const HD_1080_60: &str = "148.5 1920 2008 2052 2200 1080 1084 1089 1125 +hsync +vsync";
 

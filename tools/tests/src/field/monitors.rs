@@ -15,7 +15,7 @@ fn with_checksum(mut edid: Vec<u8>) -> Vec<u8> {
 
 on!(console_finds_the_best_usable_mode: ch7303_dvi, ch7303_vga, ch8438_vga, ch7319_dvi, ch7017_vga);
 fn console_finds_the_best_usable_mode(subject: &Subject) {
-    let too_fast = timing("268.5 2560 2608 2640 2720 1600 1603 1609 1646 +hsync -vsync");
+    let too_fast = timing(WQXGA_60);
     let make = |timings: &[sim::Timing], blocks| {
         edid::make("Odd", subject.monitor.unwrap(), timings, blocks)
     };
