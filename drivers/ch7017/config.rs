@@ -48,18 +48,18 @@ const STANDARDS: u32 = {
     mask
 };
 
-const fn control(property: Property, default: u16) -> Control {
+const fn control(property: &'static Property, default: u16) -> Control {
     Control { property, default }
 }
 
 /// The controls, with the defaults that the devicetree may replace.
 pub(crate) const CONTROLS: [Control; 6] = [
-    control(Property::TvMode(STANDARDS), Standard::Ntsc as u16),
-    control(Property::FlickerReduction, FULL),
-    control(Property::Contrast, NEUTRAL),
-    control(Property::Brightness, NEUTRAL),
-    control(Property::Range(c"hpos", FULL), NEUTRAL),
-    control(Property::Range(c"vpos", FULL), NEUTRAL),
+    control(&Property::TvMode(STANDARDS), Standard::Ntsc as u16),
+    control(&Property::FlickerReduction, FULL),
+    control(&Property::Contrast, NEUTRAL),
+    control(&Property::Brightness, NEUTRAL),
+    control(&Property::Range(c"hpos", FULL), NEUTRAL),
+    control(&Property::Range(c"vpos", FULL), NEUTRAL),
 ];
 
 /// The parts, by their device IDs.

@@ -220,6 +220,7 @@ fn lvds<'a>(path: Node<'a>, config: &mut Config) -> Result<Input<'a>> {
 }
 
 /// Reads the whole description, and finds the panel and the connectors.
+#[inline(never)] // Keeps the probe's stack frame small.
 pub(crate) fn read<'a>(
     node: &Node<'a>,
     part: Part,

@@ -72,15 +72,15 @@ pub(crate) struct Config {
 pub(crate) const fn controls(brightness: u16, hpos: u16, vpos: u16) -> [Control; 3] {
     [
         Control {
-            property: Property::Brightness,
+            property: &Property::Brightness,
             default: brightness,
         },
         Control {
-            property: Property::Range(c"hpos", MAX_POSITION),
+            property: &Property::Range(c"hpos", MAX_POSITION),
             default: hpos,
         },
         Control {
-            property: Property::Range(c"vpos", MAX_POSITION),
+            property: &Property::Range(c"vpos", MAX_POSITION),
             default: vpos,
         },
     ]

@@ -112,6 +112,7 @@ fn config(node: &Node<'_>, part: Part) -> Result<Config> {
 }
 
 /// Reads the whole description, and finds the connectors.
+#[inline(never)] // Keeps the probe's stack frame small.
 pub(crate) fn read<'a>(
     node: &Node<'a>,
     client: &Client,

@@ -14,6 +14,7 @@ pub(crate) const SUPPLIES: &[&CStr] =
     &[c"dvdd", c"vdd", c"avdd", c"avdd-int", c"avdd-pll", c"tvdd"];
 
 /// Reads the whole description, and finds the connectors.
+#[inline(never)] // Keeps the probe's stack frame small.
 pub(crate) fn read<'a>(node: &Node<'a>, client: &Client) -> Result<(Wiring, Input<'a>)> {
     if !matches!(client.address(), 0x38 | 0x39) {
         return Err(node.invalid(c"reg", "must be 0x38 (AS high) or 0x39 (AS low)"));

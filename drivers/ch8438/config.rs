@@ -76,15 +76,15 @@ pub(crate) fn controls(
 ) -> [Control; 6] {
     let control = |property, default| Control { property, default };
     [
-        control(Property::Range(c"red gain", MAX_GAIN), red),
-        control(Property::Range(c"green gain", MAX_GAIN), green),
-        control(Property::Range(c"blue gain", MAX_GAIN), blue),
-        control(Property::Brightness, brightness),
+        control(&Property::Range(c"red gain", MAX_GAIN), red),
+        control(&Property::Range(c"green gain", MAX_GAIN), green),
+        control(&Property::Range(c"blue gain", MAX_GAIN), blue),
+        control(&Property::Brightness, brightness),
         control(
-            Property::Range(c"attenuation", MAX_ATTENUATION),
+            &Property::Range(c"attenuation", MAX_ATTENUATION),
             attenuation,
         ),
-        control(Property::Choice(c"source", SOURCES), source),
+        control(&Property::Choice(c"source", SOURCES), source),
     ]
 }
 

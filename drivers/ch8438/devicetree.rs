@@ -111,6 +111,7 @@ fn defaults(node: &Node<'_>) -> Result<[u16; 6]> {
 }
 
 /// Reads the whole description, and finds the connector.
+#[inline(never)] // Keeps the probe's stack frame small.
 pub(crate) fn read<'a>(node: &Node<'a>) -> Result<(Config, Input<'a>)> {
     if node.has(c"reset-gpios") {
         return Err(node.invalid(

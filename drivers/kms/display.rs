@@ -179,6 +179,7 @@ pub struct Display<C: Chip> {
 
 impl<C: Chip> Display<C> {
     /// Gives `chip` power, checks its identity, and takes its interrupt.
+    #[inline(never)] // Keeps the probe's stack frame small.
     pub fn new(
         dev: &Device<Bound>,
         board: C::Board,
@@ -201,6 +202,7 @@ impl<C: Chip> Display<C> {
     }
 
     /// Offers `input` and its outputs to display controllers.
+    #[inline(never)] // Keeps the probe's stack frame small.
     pub fn publish(&mut self, input: Input<'_>) -> Result {
         let edge = self
             .core

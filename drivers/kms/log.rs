@@ -57,7 +57,7 @@ impl kernel::fmt::Display for Text<'_> {
 }
 
 /// Prints the values that a property takes.
-pub(crate) struct Accepted(pub(crate) Property);
+pub(crate) struct Accepted(pub(crate) &'static Property);
 
 impl kernel::fmt::Display for Accepted {
     fn fmt(&self, f: &mut Formatter<'_>) -> kernel::fmt::Result {

@@ -19,7 +19,7 @@ use kernel::{device::Device, prelude::*, sync::aref::ARef};
 pub(super) struct Engine<C> {
     dev: ARef<Device>,
     /// `None` after unbind.
-    hardware: Option<Hardware<C>>,
+    hardware: Option<KBox<Hardware<C>>>,
     wanted: KVec<OutputState>,
     /// All outputs off, with no allocation on the way to sleep.
     dark: KVec<OutputState>,
@@ -33,6 +33,7 @@ pub(super) struct Engine<C> {
 impl<C: Chip> Engine<C> {
     /// Identifies the chip, or says why the probe fails.
     pub(super) fn start(dev: &Device, board: &C::Board, chip: C, power: Power) -> Result<Self> {
+        let mut hardware = KBox::new(Hardware::new(chip, power), GFP_KERNEL)?;
         let mut wanted = KVec::from_elem(OutputState::default(), C::Board::OUTPUTS, GFP_KERNEL)?;
         for (output, state) in wanted.iter_mut().enumerate() {
             state.controls = control::defaults(board.controls(output));
@@ -41,7 +42,6 @@ impl<C: Chip> Engine<C> {
         dark.extend_from_slice(&wanted, GFP_KERNEL)?;
         let serials = KVec::from_elem(0, wanted.len(), GFP_KERNEL)?;
 
-        let mut hardware = Hardware::new(chip, power);
         hardware
             .identify()
             .map_err(|failure| probe_error(dev, failure.errno(), fmt!("{failure}")))?;

@@ -27,7 +27,7 @@ enum Kind {
     /// The number of its port in the devicetree.
     Port,
     /// The control of this number.
-    Control(usize, Property),
+    Control(usize, &'static Property),
 }
 
 pub(super) struct File<C: Chip> {
@@ -55,7 +55,7 @@ pub(super) fn folder<C: Chip>(
 }
 
 /// Prints a property's name as that of its file.
-struct FileName(Property);
+struct FileName(&'static Property);
 
 impl fmt::Display for FileName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

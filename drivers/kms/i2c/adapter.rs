@@ -8,6 +8,7 @@ use super::{Bus, Message};
 use crate::{bindings, device};
 use core::{mem, ptr::NonNull, slice};
 use kernel::{
+    alloc::flags::__GFP_ZERO,
     device::{Bound, Device},
     error::{from_result, to_result},
     fmt::Arguments,
@@ -63,8 +64,14 @@ impl<T: Gate> Registration<T> {
     /// It has the limits of the parent, which must take I2C messages.
     pub fn new(dev: &Device<Bound>, parent: Bus, name: Arguments<'_>, gate: T) -> Result<Self> {
         let name = CString::try_from_fmt(name)?;
-        let raw = Opaque::zeroed();
-        let inner = KBox::new(Inner { raw, parent, gate }, GFP_KERNEL)?;
+        // In place, as a C adapter is too large for the stack.
+        let mut inner = KBox::<Inner<T>>::new_uninit(GFP_KERNEL | __GFP_ZERO)?;
+        // SAFETY: The memory is ours. `raw` stays zeroed, and both other fields are written.
+        let inner = unsafe {
+            (&raw mut (*inner.as_mut_ptr()).parent).write(parent);
+            (&raw mut (*inner.as_mut_ptr()).gate).write(gate);
+            inner.assume_init()
+        };
         let raw = inner.raw.get();
         // SAFETY: The adapter is zeroed, unshared and does not move, and its name keeps its last
         // zero. `Self` keeps it alive until it is deleted. Adding it counts a reference on `dev`.

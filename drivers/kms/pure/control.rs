@@ -44,8 +44,8 @@ const TV_MODES: &[&CStr] = &[
 
 impl Property {
     /// Returns the name of the DRM property.
-    pub fn name(self) -> &'static CStr {
-        match self {
+    pub fn name(&self) -> &'static CStr {
+        match *self {
             Self::Brightness => c"brightness",
             Self::Contrast => c"contrast",
             Self::FlickerReduction => c"flicker reduction",
@@ -55,8 +55,8 @@ impl Property {
     }
 
     /// Returns the names of the values, of which a number has none.
-    fn names(self) -> &'static [&'static CStr] {
-        match self {
+    fn names(&self) -> &'static [&'static CStr] {
+        match *self {
             Self::TvMode(_) => TV_MODES,
             Self::Choice(_, names) => names,
             _ => &[],
@@ -64,8 +64,8 @@ impl Property {
     }
 
     /// Returns the highest value of a number, or `None` for a choice.
-    pub fn max(self) -> Option<u16> {
-        match self {
+    pub fn max(&self) -> Option<u16> {
+        match *self {
             Self::TvMode(_) | Self::Choice(..) => None,
             Self::Range(_, max) => Some(max),
             _ => Some(100),
@@ -73,8 +73,8 @@ impl Property {
     }
 
     /// Returns the values of a choice, with their names.
-    pub fn choices(self) -> impl Iterator<Item = (u16, &'static CStr)> {
-        let offered = move |value: u16| match self {
+    pub fn choices(&self) -> impl Iterator<Item = (u16, &'static CStr)> + '_ {
+        let offered = move |value: u16| match *self {
             Self::TvMode(mask) => (mask >> value) & 1 != 0,
             _ => true,
         };
@@ -84,7 +84,7 @@ impl Property {
     }
 
     /// Reads a value as a user writes it, or returns `None` if it is not one of this property's.
-    pub fn parse(self, text: &[u8]) -> Option<u16> {
+    pub fn parse(&self, text: &[u8]) -> Option<u16> {
         let text = text.trim_ascii();
         match self.max() {
             Some(max) => {
@@ -107,7 +107,7 @@ impl Property {
 #[derive(Clone, Copy, Debug)]
 pub struct Control {
     /// How user space reaches it.
-    pub property: Property,
+    pub property: &'static Property,
     /// The first value.
     pub default: u16,
 }

@@ -3,6 +3,7 @@
 //! What `make test-kernels` runs on each kernel.
 
 mod cfi;
+mod stack;
 
 use crate::{
     field::on,
@@ -10,6 +11,17 @@ use crate::{
 };
 use protocol::Request;
 use sim::{files::paths, guest::session::Session};
+use std::{path::Path, process::Command};
+
+fn output(tool: &str, arguments: &[&str], module: &Path) -> String {
+    let output = Command::new(tool)
+        .args(arguments)
+        .arg(module)
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{tool}");
+    String::from_utf8(output.stdout).unwrap()
+}
 
 fn is_bare() -> bool {
     paths::flavour() == "bare"

@@ -18,6 +18,7 @@ use crate::{
 };
 use core::{mem, ptr};
 use kernel::{
+    alloc::flags::__GFP_ZERO,
     error::{from_err_ptr, from_result, to_result},
     prelude::*,
     sync::Arc,
@@ -60,15 +61,19 @@ pub(super) unsafe fn create<O: Output>(
     end: &End,
     encoders: Encoders,
 ) -> Result {
-    let owned = Owned {
-        raw: Opaque::zeroed(),
-        properties: Properties::new(),
-        encoders,
-        group: group.clone(),
-        index,
-        _module: ModuleRef::get()?,
+    let module = ModuleRef::get()?;
+    // In place, as a C connector is too large for the stack.
+    let mut owned = KBox::<Owned<O>>::new_uninit(GFP_KERNEL | __GFP_ZERO)?;
+    // SAFETY: The memory is ours. `raw` stays zeroed, and every other field is written.
+    let owned = unsafe {
+        let this = owned.as_mut_ptr();
+        (&raw mut (*this).properties).write(Properties::new());
+        (&raw mut (*this).encoders).write(encoders);
+        (&raw mut (*this).group).write(group.clone());
+        (&raw mut (*this).index).write(index);
+        (&raw mut (*this)._module).write(module);
+        owned.assume_init()
     };
-    let owned = KBox::new(owned, GFP_KERNEL)?;
     let (first, second) = match encoders {
         Encoders::Only(only) => (only, only),
         Encoders::Lent(main, own) => (main, own),

@@ -30,7 +30,7 @@ impl Properties {
         for (slot, control) in self.0.iter_mut().zip(controls) {
             // SAFETY: By the contract, properties may be added to the device and the connector.
             unsafe {
-                *slot = create((*connector).dev, control.property)?;
+                *slot = create((*connector).dev, *control.property)?;
                 let object = &raw mut (*connector).base;
                 bindings::drm_object_attach_property(object, *slot, control.default.into());
             }

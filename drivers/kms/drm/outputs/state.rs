@@ -39,7 +39,7 @@ fn alloc(own: Settings) -> Result<*mut drm_connector_state> {
 /// # Safety
 ///
 /// `state` must be valid.
-unsafe fn standard(state: *mut drm_connector_state, property: Property) -> Option<*mut c_uint> {
+unsafe fn standard(state: *mut drm_connector_state, property: &Property) -> Option<*mut c_uint> {
     // SAFETY: By the contract, these fields are in bounds.
     unsafe {
         match property {

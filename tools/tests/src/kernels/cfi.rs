@@ -5,17 +5,8 @@
 //! rustc types a closure by the trait that it has inferred, which need not be that of the `dyn`
 //! through which it is called. A trait's method in the place of a closure goes wrong alike.
 
+use super::output;
 use std::{collections::BTreeSet, fs, path::Path, process::Command};
-
-fn output(tool: &str, arguments: &[&str], module: &Path) -> String {
-    let output = Command::new(tool)
-        .args(arguments)
-        .arg(module)
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{tool}");
-    String::from_utf8(output.stdout).unwrap()
-}
 
 fn hex(text: &str) -> usize {
     usize::from_str_radix(text, 16).unwrap()

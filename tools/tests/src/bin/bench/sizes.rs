@@ -11,7 +11,10 @@ const OURS: [&str; 4] = ["ch7303", "ch7319", "ch7017", "ch8438"];
 
 /// A function counts for the first part of which its name has a word. What is inlined goes with it.
 const PARTS: [(&str, &[&str]); 7] = [
-    ("Probe", &[">::start\n", ">::probe\n"]),
+    (
+        "Probe",
+        &[">::start\n", ">::probe\n", ">::publish\n", "::devicetree::"],
+    ),
     ("Destructors", &["drop_in_place"]),
     ("Chip", &["\n<ch", "\nch"]),
     ("DRM", &["\n<kms::drm", "\nkms::drm"]),
