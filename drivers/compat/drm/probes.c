@@ -31,4 +31,5 @@ PROBE(CONNECTOR_CREATE_STATE) { (void)connector.atomic_create_state; }
 PROBE(CONNECTOR_CONST_MODE) { static_assert(__same_type(helper.mode_valid, with_const)); }
 PROBE(GPIO_CHIP_SET_RESULT) { (void)(gpio.set(NULL, 0, 0) + 0); }
 PROBE(GPIOD_IS_SHARED) { (void)gpiod_is_shared; }
-PROBE(GPIOD_SET_RESULT) { (void)(gpiod_set_value_cansleep(NULL, 0) + 0); }
+/* Late releases of 6.12 return a result, but have none from the GPIO's driver. */
+PROBE(GPIOD_SET_RESULT) { (void)(gpiod_set_value_cansleep(NULL, 0) + gpio.set(NULL, 0, 0)); }

@@ -10,7 +10,7 @@ use crate::{
     support::{overlay::Chip, *},
 };
 use protocol::Request;
-use sim::{files::paths, guest::session::Session};
+use sim::{files::paths, guest::session::Session, wires::glitch::Glitch};
 use std::{path::Path, process::Command};
 
 fn output(tool: &str, arguments: &[&str], module: &Path) -> String {
@@ -126,6 +126,22 @@ fn each_output_has_its_own_edid_behind_another_bridge() {
         let connector = s.connector(output).unwrap();
         assert_eq!((connector.edid, connector.modes.len()), (edid, 1));
     }
+    s.done();
+}
+
+/// The first write of an enable sets COM. Some kernels' usual setter would hide that it has failed.
+#[test]
+fn a_failed_gpio_write_is_made_again() {
+    let subject = subject::ch8438_vga();
+    let mut s = Session::start(subject.load()).unwrap();
+    subject.show(&mut s);
+    s.off(subject.output).unwrap();
+    s.quiet_world().glitch = Some(Glitch {
+        after: 0,
+        lands: false,
+    });
+    subject.show(&mut s);
+    assert!(s.world().glitch.is_none());
     s.done();
 }
 
