@@ -32,7 +32,22 @@ properties:
       - const: panel-lvds
 
   ports:
-    $ref: /schemas/display/lvds-dual-ports.yaml#/properties/ports
+    $ref: /schemas/graph.yaml#/properties/ports
+    description: Spelt out, as Linux 6.12 has no lvds-dual-ports.yaml.
+
+    patternProperties:
+      "^port@[01]$":
+        $ref: /schemas/graph.yaml#/$defs/port-base
+        unevaluatedProperties: false
+
+        patternProperties:
+          "^dual-lvds-(even|odd)-pixels$":
+            type: boolean
+
+        not:
+          required:
+            - dual-lvds-even-pixels
+            - dual-lvds-odd-pixels
 
 required:
   - compatible

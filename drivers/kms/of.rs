@@ -181,7 +181,7 @@ impl<'a> Node<'a> {
         for (cell, bytes) in cells.iter_mut().zip(bytes.chunks_exact(4)) {
             *cell = bytes
                 .iter()
-                .fold(0, |cell, &byte| cell << 8 | u32::from(byte));
+                .fold(0, |cell, &byte| (cell << 8) | u32::from(byte));
         }
         Ok(Some(cells))
     }

@@ -179,6 +179,25 @@ pub trait Checks {
     fn done(self);
 }
 
+/// Returns `<device>=<lines>` for each I2C device that offers GPIOs.
+pub fn gpio_counts(s: &mut Session) -> Vec<String> {
+    let count = |line: &str| {
+        let (lines, parent) = line.split_once(": ")?.1.split_once(", parent: i2c/")?;
+        // Older kernels print the range of the numbers.
+        let lines: u32 = match lines.strip_prefix("GPIOs ") {
+            Some(range) => {
+                let (first, last) = range.split_once('-')?;
+                last.parse::<u32>().ok()? + 1 - first.parse::<u32>().ok()?
+            }
+            None => lines.strip_suffix(" GPIOs")?.parse().ok()?,
+        };
+        Some(format!("{}={lines}", parent.split(',').next()?))
+    };
+    let mut counts = Vec::from_iter(s.sh("cat /sys/kernel/debug/gpio").lines().filter_map(count));
+    counts.sort();
+    counts
+}
+
 impl Checks for Session {
     #[track_caller]
     fn sh(&mut self, command: &str) -> String {

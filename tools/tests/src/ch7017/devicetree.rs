@@ -6,6 +6,19 @@ use super::wiring::{board, lvds, tv, Wiring};
 use crate::support::{overlay::Judge, overlay::Judge::*, *};
 use sim::{board::Board, guest::session::Session};
 
+/// The chip has no mapping of ten bits, and nor has the panel's binding in an older kernel.
+fn ten_bit_judge() -> Judge {
+    let binding = "Documentation/devicetree/bindings/display/lvds-data-mapping.yaml";
+    let binding = sim::files::paths::kernel_source().unwrap().join(binding);
+    match std::fs::read_to_string(binding)
+        .unwrap()
+        .contains("jeida-30")
+    {
+        true => Driver,
+        false => DriverAndSchema,
+    }
+}
+
 /// Boots all `cases` at once. Each must log one line with its words, and leave its supply off.
 fn assert_bad(cases: Vec<(Wiring, String, Judge)>) {
     let supplied = |(chip, words, _): &(Wiring, String, Judge)| match words.contains("dvdd") {
@@ -191,7 +204,11 @@ fn bad_lvds_nodes_and_graphs() {
         (no_link("b", 2), "the panel has two links", Driver),
         (swapped, "cannot swap its links", Driver),
         (astray, "must lead to port@1's panel", Driver),
-        (lvds(1, "jeida-30"), "data-mapping is not one of", Driver),
+        (
+            lvds(1, "jeida-30"),
+            "data-mapping is not one of",
+            ten_bit_judge(),
+        ),
         (
             one().replace("data-mapping = \"jeida-18\";", ""),
             "data-mapping is needed",

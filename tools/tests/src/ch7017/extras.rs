@@ -158,7 +158,8 @@ fn gpios_patterns_and_the_ch7019() {
     let mode = s.show("composite1", &Choice::Default).unwrap();
     s.assert_shows("composite1", mode, 0);
 
-    assert_eq!(s.sh("grep -c ' 2 GPIOs.*i2c' /sys/kernel/debug/gpio"), "2");
+    let counts = gpio_counts(&mut s);
+    assert_eq!(counts.iter().filter(|chip| chip.ends_with("=2")).count(), 2);
     assert!(s.unplug("vga2").unwrap() && s.plug("vga2", None).unwrap());
 
     let file = "/sys/kernel/debug/ch7017-0-0075/test_pattern";

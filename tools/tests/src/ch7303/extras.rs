@@ -32,8 +32,7 @@ fn gpio_pins() {
         + &switch("high", "&chip0 1 0").replace("gpio =", "enable-active-high; gpio =");
     let mut s =
         Session::start(Board::from_source(&overlay::source(&chips, &users)).unwrap()).unwrap();
-    let counts = s.sh("sed -n 's/.*: \\([0-9]*\\) GPIOs.*i2c\\/\\([0-9a-f-]*\\).*/\\2=\\1/p' /sys/kernel/debug/gpio | sort | xargs");
-    assert_eq!(counts, "0-0075=2 0-0076=1 1-0075=2");
+    assert_eq!(gpio_counts(&mut s), ["0-0075=2", "0-0076=1", "1-0075=2"]);
 
     assert_eq!(s.register("both", 0x1e), 0x20);
     s.suspend(|_| ()).unwrap();

@@ -126,7 +126,9 @@ fn all_six_orders_of_loading(subject: &Subject) {
             s.sh(&format!("insmod {module}.ko"));
         }
         subject.assert_console(&mut s);
-        let warnings = s.sh("dmesg -r | grep '^<[0-4]>' | grep -v 'out-of-tree\\|taint' || true");
+        // hrtimer's line is about a busy host.
+        let warnings =
+            s.sh("dmesg -r | grep '^<[0-4]>' | grep -Ev 'out-of-tree|taint|hrtimer: ' || true");
         assert_eq!(warnings, "", "{order:?}");
 
         // The sink goes before the chip, whose device it takes along.
