@@ -49,6 +49,12 @@ properties:
             - dual-lvds-even-pixels
             - dual-lvds-odd-pixels
 
+    anyOf:
+      - required:
+          - port@0
+      - required:
+          - port@1
+
 required:
   - compatible
   - data-mapping
