@@ -115,10 +115,11 @@ void compat_bridge_put(struct drm_bridge *bridge)
 
 /*
  * The controller's connector used to take the last bridge that reads EDIDs over any later one that
- * lists modes, even if that bridge belongs to another output. No probe can see this, but kernels that
- * have of_drm_find_and_get_bridge() came later. So behind such a bridge, ours reads the EDID too.
+ * lists modes, even if that bridge belongs to another output. So behind such a bridge, ours reads
+ * the EDID too. No probe can see the fix. The renaming of the commit came later, and is too wide for
+ * a vendor to backport.
  */
-#ifdef LACKS_BRIDGE_FIND_AND_GET
+#ifdef LACKS_ATOMIC_COMMIT
 static void compat_outrank_edid(struct drm_bridge *bridge)
 {
 	struct drm_bridge *other;
