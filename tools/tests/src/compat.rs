@@ -54,14 +54,12 @@ mod host {
 
     #[test]
     fn only_an_older_kernel_gets_any_of_it() {
-        let module = fs::read(paths::guest().unwrap().join("root/modules/ch7303.ko")).unwrap();
+        let module = fs::read(paths::built_module("ch7303").unwrap()).unwrap();
         let has_some = module.windows(13).any(|name| name == b"compat_bridge");
-        let header = paths::kernel_source()
-            .unwrap()
-            .join("include/drm/drm_atomic_state_helper.h");
-        let is_newest = fs::read_to_string(header)
-            .unwrap()
-            .contains("bridge_create_state");
+        let is_newest = kernel_has(
+            "include/drm/drm_atomic_state_helper.h",
+            "bridge_create_state",
+        );
         assert_eq!(has_some, !is_newest);
     }
 

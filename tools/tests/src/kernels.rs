@@ -11,17 +11,6 @@ use crate::{
 };
 use protocol::Request;
 use sim::{files::paths, guest::session::Session, wires::glitch::Glitch};
-use std::{path::Path, process::Command};
-
-fn output(tool: &str, arguments: &[&str], module: &Path) -> String {
-    let output = Command::new(tool)
-        .args(arguments)
-        .arg(module)
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{tool}");
-    String::from_utf8(output.stdout).unwrap()
-}
 
 fn is_bare() -> bool {
     paths::flavour() == "bare"
@@ -30,8 +19,7 @@ fn is_bare() -> bool {
 on!(picture_hot_plug_resume_and_unbind: ch7303_dvi, ch7319_dvi, ch7017_lvds, ch7017_vga, ch8438_vga);
 fn picture_hot_plug_resume_and_unbind(subject: &Subject) {
     if paths::flavour() == "cfi" {
-        let module = format!("root/modules/{}.ko", subject.module);
-        cfi::assert_closures_are_callable(&paths::guest().unwrap().join(module));
+        cfi::assert_closures_are_callable(subject.module);
     }
     let (mut s, output) = (Session::start(subject.load()).unwrap(), subject.output);
     let timing = subject.show(&mut s);

@@ -22,6 +22,7 @@ use sim::{
 };
 use std::{
     env, fs,
+    process::Command,
     time::{Duration, Instant},
 };
 
@@ -40,6 +41,21 @@ pub const CONSOLE: &str = "drm_kms_helper.fbdev_emulation=1";
 /// Whether this is `make test-hard`, with KASAN and kmemleak in the kernel.
 pub fn is_hard() -> bool {
     sim::files::paths::flavour() == "hard"
+}
+
+/// What one of LLVM's tools prints for a module of the guest.
+pub fn inspect(tool: &str, arguments: &[&str], module: &str) -> String {
+    let file = sim::files::paths::built_module(module).unwrap();
+    let output = Command::new(tool).args(arguments).arg(file).output();
+    let output = output.unwrap();
+    assert!(output.status.success(), "{tool} fails on {module}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// Whether a file of the kernel's source has `text`.
+pub fn kernel_has(file: &str, text: &str) -> bool {
+    let file = sim::files::paths::kernel_source().unwrap().join(file);
+    fs::read_to_string(file).unwrap().contains(text)
 }
 
 /// What kmemleak has to report. It ignores blocks younger than five seconds.

@@ -18,7 +18,7 @@ use crate::{
 
 pub static KIND: Kind = Kind {
     compatible: "brcm,bcm2835-dpi",
-    modules: &["sim-registers", "drm_exec", "vc4"],
+    modules: &["sim-registers", "vc4"],
     build: |device, _| {
         let valve = device.sibling("brcm,bcm2835-pixelvalve0")?;
         Ok(Box::new(Vc4 {

@@ -32,20 +32,20 @@ pub fn guest() -> Result<PathBuf> {
     from_env("CHRONTEL_BOOT")
 }
 
+/// The host's copy of a module that the guest has.
+pub fn built_module(name: &str) -> Result<PathBuf> {
+    Ok(guest()?.join(format!("root/modules/{name}.ko")))
+}
+
 /// The guest's file of a module, or nothing if the kernel has that driver built in.
 pub fn module(name: &str) -> Result<Option<String>> {
-    let (guest, file) = (guest()?, format!("/{name}.ko"));
-    let built_in = fs::read_to_string(guest.join("modules.builtin"))?;
+    let file = format!("/{name}.ko");
+    let built_in = fs::read_to_string(guest()?.join("modules.builtin"))?;
     if built_in.lines().any(|line| line.ends_with(&file)) {
         return Ok(None);
     }
-    let exists = guest.join(format!("root/modules{file}")).exists();
-    // vc4 needs this helper only on the kernels that build it.
-    if !exists && name == "drm_exec" {
-        return Ok(None);
-    }
     ensure!(
-        exists,
+        built_module(name)?.exists(),
         "the '{}' kernel has no module {name}, which this board needs; set CHRONTEL_KERNEL to guest",
         flavour()
     );

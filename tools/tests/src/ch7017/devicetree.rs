@@ -9,11 +9,7 @@ use sim::{board::Board, guest::session::Session};
 /// The chip has no mapping of ten bits, and nor has the panel's binding in an older kernel.
 fn ten_bit_judge() -> Judge {
     let binding = "Documentation/devicetree/bindings/display/lvds-data-mapping.yaml";
-    let binding = sim::files::paths::kernel_source().unwrap().join(binding);
-    match std::fs::read_to_string(binding)
-        .unwrap()
-        .contains("jeida-30")
-    {
+    match kernel_has(binding, "jeida-30") {
         true => Driver,
         false => DriverAndSchema,
     }
@@ -263,4 +259,18 @@ fn wrong_id_and_no_answer() {
     }
     assert_eq!(s.traffic().writes, [], "a stranger was written to");
     s.done();
+}
+
+#[test]
+fn a_panel_with_ports_needs_one_of_the_two() {
+    let renumber = |chip: Wiring, port: u8| {
+        let name = |port| format!("port@{port} {{ reg = <{port}>; dual-lvds");
+        chip.replace(&name(port), &name(port + 2))
+    };
+    let one = renumber(lvds(2, "vesa-24"), 1);
+    let none = renumber(one.clone(), 0);
+    let findings = Board::check_bindings(&[board(&[one]), board(&[none])]).unwrap();
+    let lacks_a_port = |finding: &String| finding.contains("'port@0' is a required property");
+    let verdicts = Vec::from_iter(findings.iter().map(lacks_a_port));
+    assert_eq!(verdicts, [false, true], "{findings:?}");
 }

@@ -23,9 +23,20 @@ fn with_sub_device(subject: &Subject, more: &str) -> Board {
     subject.plugged(overlay::amended(subject.board, &source))
 }
 
-/// The bridges that are no longer registered, but that somebody still counts. 6.12 has no such list.
-fn lingering(s: &mut Session) -> String {
-    s.sh("cat /sys/kernel/debug/dri/bridges | grep -c lingering || true")
+/// Whether the kernel keeps bridges by a count. If not, `drivers/compat` keeps ours.
+fn kernel_counts_bridges() -> bool {
+    kernel_has("include/drm/drm_bridge.h", "drm_bridge_put")
+}
+
+/// The bridges that are no longer registered but still in memory. Of compat's, the registered too.
+fn lingering(s: &mut Session) -> usize {
+    if kernel_counts_bridges() {
+        let list = s.sh("cat /sys/kernel/debug/dri/bridges");
+        return list.matches("[lingering]").count();
+    }
+    // An unloaded module has an address in the place of a name.
+    let list = s.sh("cat /proc/vmallocinfo");
+    list.matches("compat_bridge_alloc").count() + list.matches(" 0x").count()
 }
 
 fn is_bound(s: &mut Session, driver: &str) -> bool {
@@ -40,9 +51,10 @@ fn cached_bridge(subject: &Subject, more: &str) {
     let rmmod = format!("rmmod {}", subject.module);
     for _ in 0..if is_hard() { 10 } else { 2 } {
         subject.show(&mut s);
+        assert!(kernel_counts_bridges() || lingering(&mut s) > 0);
         s.sh(&subject.sysfs("unbind"));
         assert!(!is_bound(&mut s, "sim-display-port"));
-        s.eventually("the bridge's release", |s| lingering(s) == "0");
+        s.eventually("the bridge's release", |s| lingering(s) == 0);
         s.sh(&subject.sysfs("bind"));
         s.wait_for_card().unwrap();
     }
@@ -51,7 +63,7 @@ fn cached_bridge(subject: &Subject, more: &str) {
     s.sh("echo 5fff1000.display >/sys/bus/platform/drivers/sim-display/unbind");
     s.eventually("rmmod", |s| s.shell(&rmmod).is_ok());
     assert!(!is_bound(&mut s, "sim-display-port"));
-    assert_eq!(lingering(&mut s), "0");
+    assert_eq!(lingering(&mut s), 0);
     s.sh(&format!("insmod {}.ko", subject.module));
     s.wait_for_card().unwrap();
     subject.show(&mut s);

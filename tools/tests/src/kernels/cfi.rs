@@ -5,16 +5,17 @@
 //! rustc types a closure by the trait that it has inferred, which need not be that of the `dyn`
 //! through which it is called. A trait's method in the place of a closure goes wrong alike.
 
-use super::output;
-use std::{collections::BTreeSet, fs, path::Path, process::Command};
+use crate::support::inspect;
+use sim::files::paths;
+use std::{collections::BTreeSet, fs, process::Command};
 
 fn hex(text: &str) -> usize {
     usize::from_str_radix(text, 16).unwrap()
 }
 
 /// The types that the indirect calls expect. arm64 loads each into w17, in two halves.
-fn expected_types(module: &Path) -> BTreeSet<usize> {
-    let code = output("llvm-objdump", &["-d", "--no-show-raw-insn"], module);
+fn expected_types(module: &str) -> BTreeSet<usize> {
+    let code = inspect("llvm-objdump", &["-d", "--no-show-raw-insn"], module);
     let operands = code
         .lines()
         .filter_map(|line| line.split_once("movk\tw17, #0x"));
@@ -27,24 +28,24 @@ fn expected_types(module: &Path) -> BTreeSet<usize> {
 }
 
 /// Asserts that each closure in a vtable of `module` has a type that some call expects.
-pub fn assert_closures_are_callable(module: &Path) {
+pub fn assert_closures_are_callable(module: &str) {
     let text = tempfile::NamedTempFile::new().unwrap();
     let mut objcopy = Command::new("llvm-objcopy");
     objcopy
         .args(["-Obinary", "-j.text"])
-        .arg(module)
+        .arg(paths::built_module(module).unwrap())
         .arg(text.path());
     assert!(objcopy.status().unwrap().success());
     let (text, expected) = (fs::read(text).unwrap(), expected_types(module));
 
-    let relocations = output("llvm-objdump", &["-r"], module);
+    let relocations = inspect("llvm-objdump", &["-r"], module);
     let targets = relocations
         .lines()
         .filter_map(|line| line.split_once("R_AARCH64_ABS64")?.1.split_once(".text+0x"));
     let targets = BTreeSet::from_iter(targets.map(|(_, offset)| hex(offset)));
 
     let mut count = 0;
-    for line in output("llvm-objdump", &["-tC"], module).lines() {
+    for line in inspect("llvm-objdump", &["-tC"], module).lines() {
         let is_closure = line.ends_with("::call_mut")
             || line.ends_with("::call")
             || line.rsplit("::").next().unwrap().starts_with("{closure#");
@@ -59,5 +60,5 @@ pub fn assert_closures_are_callable(module: &Path) {
             count += 1;
         }
     }
-    assert!(count > 0, "{} has no closure", module.display());
+    assert!(count > 0, "{module} has no closure");
 }

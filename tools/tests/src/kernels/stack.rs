@@ -2,8 +2,7 @@
 
 //! Holds the modules to the kernel's limit for a stack frame, which rustc does not check.
 
-use super::output;
-use sim::files::paths;
+use crate::support::inspect;
 
 /// The bytes that an instruction of ARM or arm64 reserves for local values.
 fn reserved(line: &str) -> Option<usize> {
@@ -21,10 +20,7 @@ fn reserved(line: &str) -> Option<usize> {
 fn no_frame_is_above_the_default_of_frame_warn() {
     let mut large = Vec::new();
     for chip in ["ch7303", "ch7319", "ch7017", "ch8438"] {
-        let module = paths::guest()
-            .unwrap()
-            .join(format!("root/modules/{chip}.ko"));
-        let code = output("llvm-objdump", &["-dC", "--no-show-raw-insn"], &module);
+        let code = inspect("llvm-objdump", &["-dC", "--no-show-raw-insn"], chip);
         let limit = if code.contains("format elf32") {
             1280
         } else {

@@ -3,9 +3,10 @@
 //! The size of each module, as `size` counts it, and where it goes.
 
 use super::{row, verdict};
-use std::process::Command;
+use tests::support::inspect;
 
 const TARGET: u64 = 45 * 1024;
+const GOAL: u64 = 32 * 1024;
 
 const OURS: [&str; 4] = ["ch7303", "ch7319", "ch7017", "ch8438"];
 
@@ -26,20 +27,8 @@ const PARTS: [(&str, &[&str]); 7] = [
     ("Library", &[""]),
 ];
 
-fn output(tool: &str, arguments: &[&str], module: &str) -> String {
-    let file = sim::files::paths::guest()
-        .unwrap()
-        .join(format!("root/modules/{module}.ko"));
-    let output = Command::new(tool)
-        .args(arguments)
-        .arg(file)
-        .output()
-        .unwrap();
-    String::from_utf8(output.stdout).unwrap()
-}
-
 fn size(module: &str) -> u64 {
-    let text = output("llvm-size", &[], module);
+    let text = inspect("llvm-size", &[], module);
     let columns = text.lines().nth(1).unwrap().split_whitespace();
     columns
         .take(2)
@@ -48,14 +37,15 @@ fn size(module: &str) -> u64 {
 }
 
 pub fn measure() -> Vec<Vec<String>> {
-    let mut rows = vec![row(["Module", "Bytes", "Target", "Verdict"])];
+    let mut rows = vec![row(["Module", "Bytes", "Target", "Goal"])];
     for module in OURS {
         let bytes = size(module);
+        let against = |limit| format!("{limit}: {}", verdict(bytes <= limit));
         rows.push(row([
             module,
             &bytes.to_string(),
-            &TARGET.to_string(),
-            verdict(bytes <= TARGET),
+            &against(TARGET),
+            &against(GOAL),
         ]));
     }
     for module in ["ti-tfp410", "chrontel-ch7033"] {
@@ -67,7 +57,7 @@ pub fn measure() -> Vec<Vec<String>> {
 /// Returns the bytes of code in each of [`PARTS`].
 fn code(module: &str) -> [u64; PARTS.len()] {
     let mut sums = [0; PARTS.len()];
-    for line in output("llvm-nm", &["-SC", "-td"], module).lines() {
+    for line in inspect("llvm-nm", &["-SC", "-td"], module).lines() {
         if let [_, bytes, "t" | "T", name] = line.splitn(4, ' ').collect::<Vec<_>>()[..] {
             let name = format!("\n{name}\n");
             let has_word = |(_, words): &(_, &[&str])| words.iter().any(|word| name.contains(word));
