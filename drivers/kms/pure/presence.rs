@@ -64,6 +64,7 @@ const EXTENSION_CHECKSUM: u8 = 255;
 
 /// Enough of an EDID to tell one display from another, at a tenth of the bus time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(align(8))] // Else arm64 copies it a byte at a time, which takes 0.9 KiB of code.
 pub struct Mark {
     /// All zero if what answers is no EDID.
     start: [u8; VIDEO_INPUT + 1],
