@@ -14,7 +14,7 @@ $(foreach tool,CC LD HOSTCC,$(if $(filter environment,$(origin $(tool))),$(eval 
 
 # One board of each chip, and every mainline controller.
 HARD := hard:: $(addprefix unbind_under_load::,ch7303_dvi ch7319_dvi ch7017_lvds ch8438_vga) \
-	controllers::boards:: controllers::lifetimes::
+	controllers::boards:: controllers::lifetimes:: own_gpio_with_the_fixture
 
 .PHONY: modules modules_install clean check-kernel demo test test-hard test-arch test-kernels \
 	mutants lint format bench docs rust-analyzer dist deb help

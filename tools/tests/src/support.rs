@@ -64,10 +64,18 @@ pub fn leaks(s: &mut Session) -> String {
     let report = s.sh(&format!(
         "sleep 5; echo scan >{file}; echo scan >{file}; cat {file}"
     ));
-    // atmel-hlcdc masks the interrupt that would end its suspend's commit, and so loses its event.
+    let theirs = [
+        // atmel-hlcdc masks the interrupt that would end its suspend's commit, and so loses its event.
+        [
+            "drm_atomic_helper_setup_commit",
+            "atmel_hlcdc_dc_drm_suspend",
+        ],
+        // gpiolib loses the label of a line that another driver gives back after its chip has gone.
+        ["desc_set_label", "devm_gpiod_get"],
+    ];
     let is_theirs = |leak: &&str| {
-        leak.contains("drm_atomic_helper_setup_commit")
-            && leak.contains("atmel_hlcdc_dc_drm_suspend")
+        let has = |calls: &[&str; 2]| calls.iter().all(|call| leak.contains(call));
+        theirs.iter().any(has)
     };
     let leaks = report.split("unreferenced object ");
     leaks.filter(|leak| !is_theirs(leak)).collect()

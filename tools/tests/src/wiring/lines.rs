@@ -20,7 +20,7 @@ fn rebind(s: &mut Session, chip: &Subject) {
     s.wait_for_card().unwrap();
 }
 
-fn hot_plug_on_own_gpio(board: &str, tolerance: u8, connector_last: bool) {
+fn hot_plug_on_own_gpio(board: &str, tolerance: u8, connector_last: bool) -> Session {
     let more =
         "&bridge { /delete-property/ interrupts-extended; }; &dvi { hpd-gpios = <&bridge 0 0>; };";
     let mut board = overlay::amended(board, more);
@@ -50,24 +50,31 @@ fn hot_plug_on_own_gpio(board: &str, tolerance: u8, connector_last: bool) {
     s.eventually("the monitor", |s| {
         s.probe("dvi").unwrap().status == "connected"
     });
-    s.done();
+    s
 }
 
 #[test]
 fn hot_plug_on_own_gpio_with_the_fixture() {
-    hot_plug_on_own_gpio("ch7303-dvi", 0, false);
+    let mut s = hot_plug_on_own_gpio("ch7303-dvi", 0, false);
+    // Whoever has a line keeps the module in use.
+    s.sh(&subject::ch7303_dvi().sysfs("unbind"));
+    s.eventually("one user", |s| s.sh("cat /sys/module/ch7303/refcnt") == "1");
+    assert!(s.shell("rmmod ch7303").is_err());
+    s.sh("rmmod display-connector");
+    s.eventually("rmmod", |s| s.shell("rmmod ch7303").is_ok());
+    s.done();
 }
 
 /// Its probe is deferred by our attach, and it stays through the unbind.
 #[test]
 fn hot_plug_on_own_gpio_behind_atmel() {
-    hot_plug_on_own_gpio("atmel-ch7303", 7, true);
+    hot_plug_on_own_gpio("atmel-ch7303", 7, true).done();
 }
 
 /// Its components are bound before they attach.
 #[test]
 fn hot_plug_on_own_gpio_behind_mediatek() {
-    hot_plug_on_own_gpio("mediatek-ch7303", 0, true);
+    hot_plug_on_own_gpio("mediatek-ch7303", 0, true).done();
 }
 
 #[test]
