@@ -261,16 +261,20 @@ fn wrong_id_and_no_answer() {
     s.done();
 }
 
-#[test]
-fn a_panel_with_ports_needs_one_of_the_two() {
-    let renumber = |chip: Wiring, port: u8| {
-        let name = |port| format!("port@{port} {{ reg = <{port}>; dual-lvds");
-        chip.replace(&name(port), &name(port + 2))
-    };
-    let one = renumber(lvds(2, "vesa-24"), 1);
-    let none = renumber(one.clone(), 0);
-    let findings = Board::check_bindings(&[board(&[one]), board(&[none])]).unwrap();
-    let lacks_a_port = |finding: &String| finding.contains("'port@0' is a required property");
-    let verdicts = Vec::from_iter(findings.iter().map(lacks_a_port));
-    assert_eq!(verdicts, [false, true], "{findings:?}");
+mod host {
+    use super::*;
+
+    #[test]
+    fn a_panel_with_ports_needs_one_of_the_two() {
+        let renumber = |chip: Wiring, port: u8| {
+            let name = |port| format!("port@{port} {{ reg = <{port}>; dual-lvds");
+            chip.replace(&name(port), &name(port + 2))
+        };
+        let one = renumber(lvds(2, "vesa-24"), 1);
+        let none = renumber(one.clone(), 0);
+        let findings = Board::check_bindings(&[board(&[one]), board(&[none])]).unwrap();
+        let lacks_a_port = |finding: &String| finding.contains("'port@0' is a required property");
+        let verdicts = Vec::from_iter(findings.iter().map(lacks_a_port));
+        assert_eq!(verdicts, [false, true], "{findings:?}");
+    }
 }
