@@ -72,7 +72,7 @@ impl<C: Chip> Signs for Sensors<'_, C> {
 /// Says how the output with `sink` must be watched, unless that is up to the chip.
 pub(super) fn watch(sink: &Sink) -> Option<Watch> {
     match sink.line_interrupts() {
-        _ if !sink.is_complete() => Some(Watch::Poll(POLL_MS)),
+        _ if !sink.has_parts() => Some(Watch::Poll(POLL_MS)),
         _ if sink.is_panel() => Some(Watch::Wait),
         Some(true) => Some(Watch::Wait),
         Some(false) => Some(Watch::Poll(POLL_MS)),
@@ -81,7 +81,7 @@ pub(super) fn watch(sink: &Sink) -> Option<Watch> {
 }
 
 impl<C: Chip> Output<C> {
-    /// Has the sink take what other drivers have bound since the probe.
+    /// Has the sink take what other drivers have bound since the probe, and listen to their lines.
     ///
     /// That takes a bridge's hot-plug lock, which comes before DRM's locks and so before the sink's.
     pub(super) fn complete(&self) -> Result {
@@ -89,7 +89,9 @@ impl<C: Chip> Output<C> {
         let Some(mut sink) = self.sink.lock().take_if(|sink| !sink.is_complete()) else {
             return Ok(());
         };
-        let (result, watch) = (sink.complete(), watch(&sink));
+        let result = sink.take_parts().and_then(|()| sink.subscribe());
+        // A visit tries again.
+        let watch = result.map_or(Some(Watch::Poll(POLL_MS)), |()| watch(&sink));
         *self.sink.lock() = Some(sink);
         self.locked(|state| state.hotplug.edit(self.index, |p| p.watch = watch));
         result
@@ -102,7 +104,7 @@ impl<C: Chip> Output<C> {
             status,
             ..Sighting::default()
         };
-        let (seen, has_asked_chip) = match sink.as_ref().filter(|sink| sink.is_complete()) {
+        let (seen, has_asked_chip) = match sink.as_ref().filter(|sink| sink.has_parts()) {
             None => (fixed(Status::Disconnected), false),
             Some(sink) if sink.is_panel() => (fixed(Status::Connected), false),
             Some(sink) => {

@@ -226,7 +226,9 @@ impl<C: Chip> outputs::Output for Output<C> {
     }
 
     fn rebind(&self, new: Self) {
-        let sink = new.sink.lock().take();
+        let mut sink = new.sink.lock().take();
+        // The controller does not attach again. After a failure, the visit below tries once more.
+        let _ = sink.as_deref_mut().map(Sink::subscribe);
         *self.sink.lock() = sink;
         let mut live = self.live.lock();
         let (stream, values, old) = live.locked(|state| {

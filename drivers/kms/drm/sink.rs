@@ -44,7 +44,8 @@ pub struct End {
 
 /// What a sink has of other drivers.
 struct Parts {
-    subscriptions: KVec<Subscription>,
+    /// `None` until [`Sink::subscribe`].
+    subscriptions: Option<KVec<Subscription>>,
     /// One for each stop, but for a connector that has no driver.
     bridges: KVec<Foreign>,
     line: Option<gpio::Input>,
@@ -103,7 +104,7 @@ impl Sink {
     /// Defers the probe until the other drivers are bound, unless they may be waiting for the chip.
     pub(crate) fn prepare(&mut self) -> Result {
         if !self.is_late {
-            return self.complete();
+            return self.take_parts();
         }
         // What is bound already has the GPIOs of an earlier binding, which are dead. It has to stay
         // if a controller still has it in a chain, behind a parked bridge.
@@ -137,7 +138,7 @@ impl Sink {
     }
 
     /// Takes what the other drivers have, or fails with `EPROBE_DEFER` while one is missing.
-    pub(crate) fn complete(&mut self) -> Result {
+    pub(crate) fn take_parts(&mut self) -> Result {
         if self.parts.is_some() {
             return Ok(());
         }
@@ -166,40 +167,55 @@ impl Sink {
         }
         // INVARIANT: `link` has made a device link for each bridge.
         self.parts = Some(Parts {
-            subscriptions: KVec::new(),
+            subscriptions: None,
             bridges,
             line,
         });
-        self.subscribe().inspect_err(|_| self.parts = None)
+        Ok(())
     }
 
-    pub(crate) fn is_complete(&self) -> bool {
+    pub(crate) fn has_parts(&self) -> bool {
         self.parts.is_some()
     }
 
-    /// Sends the interrupts of the hot-plug lines, if any, to `listener` until `self` is dropped.
-    pub(crate) fn listen(&mut self, listener: Arc<dyn Listener>) -> Result {
-        self.listener = Some(listener);
-        self.subscribe()
+    /// Returns whether it has the parts, and has subscribed to them.
+    pub(crate) fn is_complete(&self) -> bool {
+        let parts = self.parts.as_ref();
+        parts.is_some_and(|parts| parts.subscriptions.is_some())
     }
 
-    fn subscribe(&mut self) -> Result {
+    /// Names the receiver of the interrupts of the hot-plug lines.
+    pub(crate) fn listen(&mut self, listener: Arc<dyn Listener>) -> Result {
+        self.listener = Some(listener);
+        // A level shifter's 5 V may keep firmware's picture up. A mere line can wait for a controller.
+        if self.path.has_bridges() {
+            self.subscribe()?;
+        }
+        Ok(())
+    }
+
+    /// Sends those interrupts to the listener until `self` is dropped. Needs the parts to have effect.
+    pub(crate) fn subscribe(&mut self) -> Result {
         let with_connector = matches!(self.path.line, Line::Connector) && !self.has_own_pin;
         let count = self
             .path
             .stops
             .len()
             .saturating_sub((!with_connector).into());
-        let (Some(parts), Some(listener)) = (&mut self.parts, &self.listener) else {
+        let (false, Some(parts), Some(listener)) =
+            (self.is_complete(), &mut self.parts, &self.listener)
+        else {
             return Ok(());
         };
+        let mut subscriptions = KVec::new();
         for bridge in parts.bridges.iter().take(count) {
             if bridge.can(bindings::DRM_BRIDGE_OP_HPD) {
                 // SAFETY: By the type invariant.
                 let subscription = unsafe { Subscription::new(bridge.clone(), listener.clone()) };
-                parts.subscriptions.push(subscription?, GFP_KERNEL)?;
+                subscriptions.push(subscription?, GFP_KERNEL)?;
             }
         }
+        parts.subscriptions = Some(subscriptions);
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 //! Nine boards with unmodified mainline controllers.
 
 use super::RGB565;
-use crate::support::*;
+use crate::support::{overlay, *};
 use protocol::Request;
 use sim::{displays::mode::Choice, guest::session::Session};
 
@@ -256,4 +256,23 @@ fn console_alone_does_not_keep_mxsfb() {
     s.sh(&chip.sysfs("bind"));
     chip.assert_console(&mut s);
     s.done();
+}
+
+/// The connector's interrupt is taken in the attach, under whatever locks the controller has then.
+#[test]
+fn hot_plug_on_the_connectors_gpio() {
+    let more =
+        "&bridge { /delete-property/ interrupts-extended; }; &dvi { hpd-gpios = <&gpio 20 0>; };";
+    for case in [
+        Case::ch7303("vc4-ch7303", "vc4", RGB565, false),
+        Case::ch7303("tidss-ch7303", "tidss", RGB565, false),
+    ] {
+        let mut s = Session::start(overlay::amended(case.board, more)).unwrap();
+        case.plug(&mut s, "dvi");
+        case.show(&mut s, "dvi");
+        assert!(s.unplug("dvi").unwrap());
+        case.plug(&mut s, "dvi");
+        case.assert_shows(&mut s, "dvi");
+        s.done();
+    }
 }

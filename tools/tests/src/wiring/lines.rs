@@ -239,3 +239,32 @@ fn a_line_that_its_owner_does_not_share_is_polled() {
     assert_works(&mut s, &["dvi"], &digital(VGA_60), 0);
     s.done();
 }
+
+/// The connector's interrupt is taken only at the attach, which a controller that stays does not repeat.
+#[test]
+fn the_connectors_line_is_heard_from_the_attach_on() {
+    let jack = format!("hpd-gpios = <&gpio 0 0>; {}", ddc(0));
+    let chips = [chip("ch7303", 0).output(1, "a", "dvi", &jack)];
+    let stays = "&display { sim,driver-name = \"pl111\"; };";
+    let mut s = Session::boot(board(&chips, "", stays), "").unwrap();
+    let edid = digital(VGA_60);
+    s.sh("insmod display-connector.ko && insmod ch7303.ko");
+    s.world().connect(0, monitor(&edid));
+    s.sh("insmod sim-display.ko");
+    s.wait_for_card().unwrap();
+    assert_eq!(s.probe("a").unwrap().status, "connected");
+
+    let device = chips[0].device(0);
+    for _ in 0..2 {
+        let timing = show(&mut s, "a", 0);
+        assert_quiet(&mut s, |_| ());
+        swap(&mut s, &["a"], None);
+        swap(&mut s, &["a"], monitor(&edid));
+        s.sh(&format!(
+            "cd /sys/bus/i2c/drivers/ch7303 && echo {device} >unbind && echo {device} >bind"
+        ));
+        assert_lit(&mut s, "a", timing, 0);
+    }
+    s.sh("dmesg | grep 'it stays'");
+    s.done();
+}
