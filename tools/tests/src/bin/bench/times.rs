@@ -13,6 +13,9 @@ use tests::support::*;
 
 const ROUNDS: usize = 21;
 
+/// A probe is short, and the host's noise is a large part of it.
+const PROBE_ROUNDS: usize = 101;
+
 /// The time in the driver's probe, as the driver core logs it.
 fn probe(s: &mut Session, index: usize, contender: &Contender) -> f64 {
     let (device, driver) = (
@@ -63,21 +66,24 @@ pub fn measure() -> Vec<Vec<String>> {
     s.sh("insmod ch7303.ko && insmod chrontel-ch7033.ko && insmod ti-tfp410.ko");
 
     // The first round only warms QEMU's translation cache.
-    let take_turns = |s: &mut Session, measure: &dyn Fn(&mut Session, usize, usize) -> f64| {
-        let mut samples = vec![Vec::new(); contenders.len()];
-        for round in 0..=ROUNDS {
-            for (index, samples) in samples.iter_mut().enumerate() {
-                samples.extend(Some(measure(s, index, round)).filter(|_| round > 0));
+    let take_turns =
+        |s: &mut Session, rounds, measure: &dyn Fn(&mut Session, usize, usize) -> f64| {
+            let mut samples = vec![Vec::new(); contenders.len()];
+            for round in 0..=rounds {
+                for (index, samples) in samples.iter_mut().enumerate() {
+                    samples.extend(Some(measure(s, index, round)).filter(|_| round > 0));
+                }
             }
-        }
-        samples
-    };
+            samples
+        };
     s.sh("echo 1 >/sys/module/kernel/parameters/initcall_debug");
-    let probes = take_turns(&mut s, &|s, index, _| probe(s, index, &contenders[index]));
+    let probes = take_turns(&mut s, PROBE_ROUNDS, &|s, index, _| {
+        probe(s, index, &contenders[index])
+    });
     s.sh("insmod sim-display.ko");
     s.wait_for_card().unwrap();
-    let commits = take_turns(&mut s, &commit);
-    let plugs = take_turns(&mut s, &|s, index, _| {
+    let commits = take_turns(&mut s, ROUNDS, &commit);
+    let plugs = take_turns(&mut s, ROUNDS, &|s, index, _| {
         plug(s, index) - contenders[index].debounce_ms
     });
     s.finish().unwrap();
