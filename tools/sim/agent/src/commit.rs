@@ -10,6 +10,7 @@ use drm::{
         atomic::AtomicModeReq, connector, crtc, dumbbuffer::DumbBuffer, framebuffer, plane,
         property::ValueType, AtomicCommitFlags as Flags, Device, ResourceHandle,
     },
+    Device as _, VblankWaitFlags, VblankWaitTarget,
 };
 use protocol::{pattern::Pattern, Timing};
 use std::{fs, time::Instant};
@@ -216,6 +217,15 @@ impl Card {
         let result = self.present(crtc, Some(picture), Flags::ALLOW_MODESET, request);
         self.destroy_property_blob(blob)?;
         result
+    }
+
+    pub fn next_frame(&self) -> Result<()> {
+        for pipe in 0..self.resource_handles()?.crtcs().len() as u32 {
+            let (next, flags) = (VblankWaitTarget::Relative(1), VblankWaitFlags::empty());
+            // A CRTC that is off refuses.
+            let _ = self.wait_vblank(next, flags, pipe, 0);
+        }
+        Ok(())
     }
 
     pub fn flip(&mut self, connector: usize, seed: u32) -> Result<()> {

@@ -113,6 +113,7 @@ impl Agent {
             Request::Events { seen, timeout_ms } => {
                 json!(self.events.wait(seen, Duration::from_millis(timeout_ms)))
             }
+            Request::NextFrame => json!(self.with_card(|card| card.next_frame())?),
             Request::CommitTime => json!(self.with_card(|card| Ok(card.commit_time))?),
             Request::Nonblocking(on) => json!(self.with_card(|card| {
                 card.nonblocking = on;

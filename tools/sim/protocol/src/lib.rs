@@ -38,6 +38,8 @@ pub enum Request {
     },
     /// Waits until there have been more hot-plug events than `seen`. Answered by their count.
     Events { seen: u64, timeout_ms: u64 },
+    /// Waits until the driver has handled another vblank of each CRTC that runs.
+    NextFrame,
     /// Answered by how long the kernel took over the last `Show`, as a `Duration`.
     CommitTime,
     /// Makes the commits of `Show` and `Off` return before the hardware has followed, or wait again.

@@ -316,7 +316,9 @@ impl Session {
             crtc: 0,
         })?;
         // An interrupt left over from an earlier frame can end a commit before its picture is loaded.
-        self.world.lock().vblank();
+        if self.world().needs_vblank() {
+            self.ask::<()>(&Request::NextFrame)?;
+        }
         Ok(timing)
     }
 
