@@ -28,6 +28,22 @@ rustflags-y += $(if $(CONFIG_CFI)$(CONFIG_CFI_CLANG),-Zmerge-functions=disabled)
 library = -Zcross-crate-inline-threshold=always --emit=metadata=$(obj)/$(1)
 RUSTFLAGS_$(kms)/kms.o = $(call library,$(kms)/libkms.rmeta) $(use-compat)
 
+# A loaded function also costs its symbol, which the compiler does not count. So more inlining than
+# -Copt-level=z would do takes less memory.
+chip-flags := -Zinline-mir=yes -Cllvm-args=-inline-threshold=45
+chip-flags += $(if $(CONFIG_ARM64),-Cllvm-args=-machine-outliner-reruns=2)
+
+# The C helpers are tiny, so ftrace's padding would be a fifth of them. The Rust code has none either.
+ccflags-y += -Os
+ccflags-remove-y += $(CC_FLAGS_FTRACE)
+
+# The kernel keeps a module's BTF in memory. It is made from the debug information of the C helpers
+# alone, and would repeat every structure of DRM.
+ccflags-y += $(if $(CONFIG_DEBUG_INFO_BTF_MODULES),-g0)
+
+# Where the kernel has no MO=, this file is a link into the source.
+shorten-symbols := $(dir $(realpath $(src)/Kbuild))scripts/shorten-symbols
+
 include $(compat)/Kbuild.parts
 
 # $(1) is a chip, and $(2) its switch: CONFIG_DRM_CHRONTEL_CH7303=n leaves that driver out.
@@ -35,13 +51,17 @@ define chip-rules
 $(2) ?= m
 obj-$$(if $$(filter y m,$$($(2))),m) += $(1).o
 $(1)-y := drivers/$(1)/$(1).o $(kms-objects)
-RUSTFLAGS_drivers/$(1)/$(1).o := --extern kms=$(obj)/$(kms)/libkms.rmeta $(use-compat) -Funsafe_code
+RUSTFLAGS_drivers/$(1)/$(1).o := --extern kms=$(obj)/$(kms)/libkms.rmeta $(use-compat) $(chip-flags) -Funsafe_code
 $(obj)/drivers/$(1)/$(1).o: $(obj)/$(kms)/kms.o
+$(obj)/$(1).o: $(shorten-symbols)
+$(obj)/$(1).o: private cmd_ld_multi_m += && $(CONFIG_SHELL) $(shorten-symbols) $$@
 endef
 $(foreach chip,$(chips),$(eval $(call chip-rules,$(chip),$(chip:ch%=CONFIG_DRM_CHRONTEL_CH%))))
 
 # The list differs between kernels, and even between the releases of one.
 $(obj)/drivers/%.o: rust_allowed_features := cfi_encoding,generic_arg_infer,used_with_arg
+
+CFLAGS_REMOVE_$(kms)/helpers.o := -Wmissing-prototypes -Wmissing-declarations
 
 # Kbuild would list every module here, unquoted.
 $(addprefix $(obj)/,$(kms-objects)): private modfile := $(kms)/kms
@@ -69,7 +89,7 @@ quiet_cmd_kms_bindgen = BINDGEN $@
 	sed -i $(foreach name,$(named-enums), \
 		-e 's/pub struct $(name)\b/$(pound)[cfi_encoding = "$(call cfi-name,$(name))"] &/') $@
 
-$(bindings): $(src)/$(kms)/helpers.h $(src)/$(kms)/bindgen_parameters FORCE
+$(bindings): $(src)/$(kms)/helpers.c $(src)/$(kms)/bindgen_parameters FORCE
 	$(call if_changed_dep,kms_bindgen)
 
 targets += $(kms)/bindings_generated.rs

@@ -12,11 +12,16 @@ kbuild = scripts/modules $(KDIR) . '$(OUTPUT)' $@ \
 # As for the kernel, these count only on the command line: a shell often has them for other work.
 $(foreach tool,CC LD HOSTCC,$(if $(filter environment,$(origin $(tool))),$(eval unexport $(tool))))
 
+# All that needs no guest, and one boot for each chip.
+CHECK := lint:: host:: kernels::stack:: $(addprefix install::,headers:: one_chip packages deb) \
+	$(addprefix kernels::picture_hot_plug_resume_and_unbind::,ch7303_dvi ch7319_dvi ch7017_lvds ch8438_vga)
+
 # One board of each chip, and every mainline controller.
 HARD := hard:: $(addprefix unbind_under_load::,ch7303_dvi ch7319_dvi ch7017_lvds ch8438_vga) \
-	controllers::boards:: controllers::lifetimes:: own_gpio_with_the_fixture
+	$(addprefix controllers::,boards:: lifetimes:: races:: storm::) own_gpio_with_the_fixture \
+	ch7017::master:: ch7319::prom::
 
-.PHONY: modules modules_install clean check-kernel demo test test-hard test-arch test-kernels \
+.PHONY: modules modules_install clean check-kernel demo check test test-hard test-arch test-kernels \
 	mutants lint format bench docs rust-analyzer dist deb help
 
 modules: check-kernel ## Build the modules for the kernel in KDIR; MO=DIR puts them in DIR
@@ -34,19 +39,22 @@ check-kernel: ## Say what the kernel in KDIR lacks
 demo: ## Boot a simulated CH7303 board and show a picture
 	@scripts/demo
 
+check: ## Run lints, host tests and one boot for each chip
+	@scripts/test $(CHECK)
+
 test: ## Run lints, host tests and boot tests; FILTER=text runs those with it in their name
 	@scripts/test $(FILTER)
 
-test-hard: ## Run lifetimes under KASAN and kmemleak, and Weston; FILTER=field:: runs more
+test-hard: ## Run lifetimes and storms under KASAN and kmemleak, and desktops; FILTER=field:: runs more
 	@CHRONTEL_KERNEL=hard scripts/test $(or $(FILTER),$(HARD))
 
 test-arch: ## Link the modules for riscv64, and boot them on ARMv7
 	@scripts/test-arch
 
-test-kernels: ## Boot every chip on each supported kernel, and install the .deb; FILTER= picks some
+test-kernels: ## Boot or compile on each series of Linux, and try the .deb; FILTER= picks some
 	@scripts/test-kernels $(FILTER)
 
-mutants: ## Plant faults in the drivers, and list those that the host tests miss; FILTER=chip or file
+mutants: ## Plant faults in the drivers, and list those that the host tests miss; FILTER=chip, kms or file
 	@scripts/mutants $(FILTER)
 
 lint: ## Run the lints alone

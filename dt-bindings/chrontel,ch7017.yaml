@@ -9,13 +9,28 @@ title: Chrontel CH7017 and CH7019 TV encoder and LVDS transmitter
 maintainers:
   - The chrontel-drm project <maintainers@users.noreply.chronteldrm.example>
 
-description:
+description: |
   The chip has two pixel inputs of 12 pins. D1 feeds a TV encoder with four
   DACs, which can also carry VGA. D2 feeds an LVDS transmitter with two links
   and a panel power sequencer. Each of these paths is a child node, and a bridge
   of its own.
 
+  A board can gang the inputs into one of 24 pins, for a whole pixel at each
+  clock. It wires the controller's clock, syncs and data enable to both inputs
+  alike. Red is then on D1[11:4], green on D1[3:0] and D2[11:8], and blue on
+  D2[7:0].
+
+  If lvds has D1 or ganged input, tv has no port@0 and shares that input.
+
 $defs:
+  lanes:
+    description:
+      The RGB format that the controller must send to a ganged input. Each of
+      its colours is wired to that of the chip, from the highest bit down.
+    $ref: /schemas/types.yaml#/definitions/string
+    enum: [rgb888, bgr888, rgb666, bgr666, rgb666-padhi, bgr666-padhi, rgb565,
+           rgb565-padhi]
+
   jack:
     $ref: /schemas/graph.yaml#/$defs/port-base
     unevaluatedProperties: false
@@ -63,6 +78,19 @@ properties:
   '#gpio-cells':
     description: The lines are GPIO[0] and GPIO[1].
     const: 2
+
+  '#clock-cells':
+    description:
+      Offers P-Out, and makes the chip clock master while that is in use. It
+      has only the clocks of the TV modes, so D1 must feed TV jacks alone.
+    const: 0
+
+  chrontel,ddc-pair:
+    description:
+      Whether SDD and SDC are joined to DD1 and DC1, or to DD2 and DC2. Without
+      it, the pair stays as the driver first finds it.
+    $ref: /schemas/types.yaml#/definitions/uint32
+    enum: [1, 2]
 
   chrontel,test-patterns:
     description: Offer the chip's test patterns in debugfs.
@@ -135,6 +163,28 @@ properties:
         maximum: 100
         default: 50
 
+      chrontel,text-sharpness:
+        description:
+          The first value of the "text sharpness" property, instead of auto.
+        $ref: /schemas/types.yaml#/definitions/uint32
+        maximum: 7
+
+      chrontel,luma-bandwidth:
+        description:
+          The first value of the "luma bandwidth" property, instead of auto.
+        $ref: /schemas/types.yaml#/definitions/uint32
+        maximum: 3
+
+      chrontel,chroma-bandwidth:
+        description:
+          The first value of the "chroma bandwidth" property, instead of auto.
+        $ref: /schemas/types.yaml#/definitions/uint32
+        maximum: 1
+
+      chrontel,monochrome:
+        description: The "monochrome" property of the composite jack starts on.
+        type: boolean
+
       chrontel,composite-on-dac0:
         description: The composite jack is on DAC0, not DAC3.
         type: boolean
@@ -157,7 +207,7 @@ properties:
           port@0:
             $ref: /schemas/graph.yaml#/$defs/port-base
             unevaluatedProperties: false
-            description: The pixel input D1.
+            description: The pixel input D1, or both inputs ganged.
 
             properties:
               endpoint:
@@ -168,15 +218,27 @@ properties:
                   bus-width:
                     description:
                       How many data pins are wired. 12 takes 24-bit RGB, and 8
-                      YCrCb or, with data-shift, RGB565 or RGB555. The default
-                      is 12, or what chrontel,input-format or bus-type needs.
-                      While D2 is in use, the format must be rgb888.
-                    enum: [8, 12]
+                      YCrCb or, with data-shift, RGB565 or RGB555. More are a
+                      ganged input with RGB (8+8+8, 6+6+6 or 5+6+5) or, as
+                      chrontel,input-format or bus-type asks, with YCrCb on 24
+                      pins or on the top 16. The default is 12, or what those
+                      two or chrontel,lanes need. While a panel has D2, the
+                      format must be rgb888.
+                    enum: [8, 12, 16, 18, 24]
+
+                  chrontel,lanes:
+                    $ref: '#/$defs/lanes'
+
+                  chrontel,sync-master:
+                    description:
+                      The chip drives H and V, and the controller follows them.
+                      It needs TV jacks alone, no panel and no embedded sync.
+                    type: boolean
 
                   data-shift:
                     description:
                       4 if eight lines are wired to D1[11:4], and 0 if to D1[7:0].
-                      It has no effect on twelve.
+                      It has no effect on more.
 
                   bus-type:
                     description:
@@ -186,10 +248,11 @@ properties:
 
                   chrontel,input-format:
                     description:
-                      Use this layout alone. The last has no media bus code, so
-                      it can be had only this way. VGA cannot take ycrcb.
+                      Use this layout alone. Those that end in "bit" are for
+                      ganged input. VGA cannot take YCrCb.
                     $ref: /schemas/types.yaml#/definitions/string
-                    enum: [rgb888, rgb565, rgb555, ycrcb, rgb888-scheme2]
+                    enum: [rgb888, rgb565, rgb555, ycrcb, rgb888-scheme2,
+                           rgb888-24bit, ycrcb-24bit, ycrcb-16bit]
 
                   chrontel,double-clock:
                     description:
@@ -232,9 +295,6 @@ properties:
             $ref: '#/$defs/jack'
             description: DAC[3:1], to a vga-connector or an analog dvi-connector.
 
-        required:
-          - port@0
-
         anyOf:
           - required:
               - port@1
@@ -257,32 +317,37 @@ properties:
 
     properties:
       chrontel,input-d1:
-        description: The pixels come from D1. There is then no tv node.
+        description: The pixels come from D1. Ganged input implies this.
         type: boolean
+
+      chrontel,dither:
+        description: The first value of the "dither" property, instead of auto.
+        $ref: /schemas/types.yaml#/definitions/string
+        enum: ['off', 1D, 2D]
 
       chrontel,power-on-delay-ms:
         description: T1, from panel power to the LVDS signal.
-        maximum: 511
+        maximum: 5000
         default: 25
 
       chrontel,backlight-on-delay-ms:
         description: T2, from the signal to the backlight; rounded up to 2 ms.
-        maximum: 254
+        maximum: 5000
         default: 220
 
       chrontel,backlight-off-delay-ms:
         description: T3, from backlight off to signal off; rounded up to 2 ms.
-        maximum: 254
+        maximum: 5000
         default: 220
 
       chrontel,power-off-delay-ms:
         description: T4, from signal off to power off.
-        maximum: 511
+        maximum: 5000
         default: 25
 
       chrontel,power-cycle-delay-ms:
         description: T5, the shortest time without power; rounded up to 100 ms.
-        maximum: 400
+        maximum: 5000
         default: 400
 
       post-init-providers: true
@@ -294,7 +359,7 @@ properties:
           port@0:
             $ref: /schemas/graph.yaml#/$defs/port-base
             unevaluatedProperties: false
-            description: The pixel input D2.
+            description: The pixel input D2 or D1, or both inputs ganged.
 
             properties:
               endpoint:
@@ -303,12 +368,18 @@ properties:
 
                 properties:
                   bus-width:
-                    const: 12
+                    description:
+                      12 for one input. More are a ganged input with RGB (8+8+8,
+                      6+6+6 or 5+6+5).
+                    enum: [12, 16, 18, 24]
+
+                  chrontel,lanes:
+                    $ref: '#/$defs/lanes'
 
                   chrontel,input-format:
                     description: The second needs chrontel,input-d1.
                     $ref: /schemas/types.yaml#/definitions/string
-                    enum: [rgb888, rgb888-scheme2]
+                    enum: [rgb888, rgb888-scheme2, rgb888-24bit]
 
                   chrontel,double-clock:
                     description:
@@ -344,7 +415,7 @@ properties:
 
                 properties:
                   data-mapping:
-                    description: For a panel whose own node has none.
+                    description: For a panel whose own node and driver name none.
                     enum: [jeida-18, jeida-24, vesa-24]
 
           port@2:
@@ -367,6 +438,18 @@ anyOf:
       - tv
   - required:
       - lvds
+
+if:
+  not:
+    required:
+      - lvds
+then:
+  properties:
+    tv:
+      properties:
+        ports:
+          required:
+            - port@0
 
 additionalProperties: false
 

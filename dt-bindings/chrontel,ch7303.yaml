@@ -104,6 +104,14 @@ properties:
     maximum: 511
     default: 0
 
+  chrontel,vpos-down:
+    description:
+      By how many lines YPbPr is moved down at first. A mode allows less than
+      its front porch.
+    $ref: /schemas/types.yaml#/definitions/uint32
+    maximum: 9
+    default: 0
+
   ports:
     $ref: /schemas/graph.yaml#/properties/ports
 

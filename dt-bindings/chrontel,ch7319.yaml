@@ -70,6 +70,13 @@ properties:
   tvdd-supply:
     description: 3.3 V for the DVI transmitter.
 
+  i2c-prom:
+    $ref: /schemas/i2c/i2c-controller.yaml#
+    unevaluatedProperties: false
+    description:
+      The bus on SC_PROM and SD_PROM. The chip switches its control bus through
+      to it, which must then run at 400 kHz or less.
+
   ports:
     $ref: /schemas/graph.yaml#/properties/ports
 
@@ -116,6 +123,16 @@ examples:
             interrupts-extended = <&gpio 0 IRQ_TYPE_LEVEL_LOW>;
             dvdd-supply = <&video_2v5>;
             tvdd-supply = <&video_3v3>;
+
+            i2c-prom {
+                #address-cells = <1>;
+                #size-cells = <0>;
+
+                eeprom@50 {
+                    compatible = "atmel,24c02";
+                    reg = <0x50>;
+                };
+            };
 
             ports {
                 #address-cells = <1>;

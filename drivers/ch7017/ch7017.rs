@@ -6,15 +6,17 @@
 //!
 //! - The datasheet has no register map, and the driver has not run on a real chip.
 //!   `Documentation/ch7017.rst` names its sources and lists what it assumes.
-//! - The up-scaler, ganged input, D2's format and clock, GPIO[5:2] and Macrovision have no public
-//!   registers. Whatever needs them is refused.
-//! - The display controller must make each TV mode's clock itself, to 0.5 %; P-Out stays off.
+//! - The up-scaler, input formats 8 and 9, D2's format and clock, GPIO[5:2] and Macrovision have no
+//!   public registers. Whatever needs them is refused.
+//! - P-Out has only the clocks of the TV modes.
 //! - Loads cannot be sensed while any analog output shows a picture.
 
 mod chip;
 mod config;
+mod controls;
 mod debugfs;
 mod devicetree;
+mod encoder;
 mod firmware;
 mod gpio;
 mod input;
@@ -28,54 +30,39 @@ use chip::{Chip, Wire};
 use config::Part;
 use kernel::{device::Core, i2c, of, prelude::*};
 use kms::{
-    display::{Display, Power},
-    i2c::Client,
-    of::Node,
-    pm::{Sleep, Sleeping},
+    sys::{
+        of::Node,
+        pm::{Sleep, Sleeping},
+    },
+    transmitter::{Client, Power, Probe, Registration},
 };
 
-struct Ch7017 {
-    display: Display<Chip>,
-    /// Dropped after `display`, as turning an output off may switch these lines.
-    _gpio: Option<kms::gpio::chip::Registration<gpio::Pins>>,
-}
+struct Ch7017;
 
 impl Ch7017 {
-    fn start(dev: &i2c::I2cClient<Core<'_>>, part: Part) -> Result<Self> {
+    fn start(dev: &i2c::I2cClient<Core<'_>>, part: Part) -> Result<Registration<Chip>> {
         let client = Client::new(dev)?;
         let (dev, irq) = (dev.as_ref(), client.irq());
         let node = Node::of(dev)?;
         let has_gpios = devicetree::has_gpios(&node)?;
         let has_patterns = node.flag(c"chrontel,test-patterns")?;
         let (config, inputs) = devicetree::read(&node, part, &client)?;
+        let has_clock = devicetree::has_clock(&node, &config)?;
         let power = Power::get(&node, devicetree::SUPPLIES)?;
 
-        let chip = Chip::new(Wire::new(client), config);
-        let mut this = Self {
-            _gpio: None,
-            display: Display::new(dev, config, chip, power, irq)?,
-        };
-        this.display
-            .add_debugfs("ch7017", |chip, dir| debugfs::fill(chip, dir, has_patterns))?;
+        let chip = Chip::new(Wire::new(dev, client), config);
+        let probe = Probe::new(&node, config, chip, power, inputs.into_iter().flatten())?;
+        probe.add_debugfs("ch7017", |chip, dir| debugfs::fill(chip, dir, has_patterns))?;
         if has_gpios {
-            let pins = gpio::Pins(this.display.handle());
-            this._gpio = Some(kms::gpio::chip::Registration::new(dev, pins)?);
+            probe.add_gpios(gpio::Pins(probe.handle()))?;
         }
-        for input in inputs.into_iter().flatten() {
-            this.display.publish(input)?;
+        if has_clock {
+            probe.add_clock("p-out")?;
         }
+        let irq = irq.filter(|_| config.hotplug == config::Hotplug::Interrupt);
+        let registration = probe.register(irq)?;
         dev_info!(dev, "found a {}\n", part.name());
-        Ok(this)
-    }
-}
-
-impl Sleep for Ch7017 {
-    fn suspend(&self) {
-        self.display.suspend();
-    }
-
-    fn resume(&self) {
-        self.display.resume();
+        Ok(registration)
     }
 }
 
@@ -90,7 +77,7 @@ kernel::of_device_table!(
 
 impl i2c::Driver for Ch7017 {
     type IdInfo = Part;
-    type Data<'bound> = Self;
+    type Data<'bound> = Registration<Chip>;
 
     const OF_ID_TABLE: Option<of::IdTable<Part>> = Some(&OF_TABLE);
 
@@ -98,12 +85,12 @@ impl i2c::Driver for Ch7017 {
     fn probe<'bound>(
         dev: &'bound i2c::I2cClient<Core<'_>>,
         part: Option<&'bound Part>,
-    ) -> Result<Self> {
+    ) -> Result<Registration<Chip>> {
         part.ok_or(ENODEV).and_then(|&part| Self::start(dev, part))
     }
 
-    fn shutdown<'bound>(_dev: &'bound i2c::I2cClient<Core<'_>>, this: Pin<&Self>) {
-        this.suspend();
+    fn shutdown<'bound>(_dev: &'bound i2c::I2cClient<Core<'_>>, chip: Pin<&Registration<Chip>>) {
+        chip.suspend();
     }
 }
 

@@ -4,64 +4,47 @@
 
 use super::{
     config::Config,
-    sequence::{Failure, Port, Sequencer},
+    sequence::{Port, Sequencer},
 };
 use kernel::{
-    fmt,
+    device::Device,
     prelude::*,
+    sync::aref::ARef,
     time::{delay::fsleep, Delta, Instant, Monotonic},
 };
 use kms::{
-    display::{self, Watch},
-    drm::connector::Status,
-    i2c::Client,
-    pure::{board::OutputState, fault::Fault, register::Write},
+    pure::{
+        board::{OutputState, Watch},
+        chip,
+        fault::Fault,
+        presence::Status,
+        register::Write,
+    },
+    transmitter::Client,
 };
 
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Common(fault) => fault.fmt(f),
-            Self::NoLock => f.write_str("the LVDS PLL does not lock, so the panel stays off"),
-        }
-    }
-}
-
-impl display::Fault for Failure {
-    fn errno(&self) -> Error {
-        match self {
-            Self::Common(fault) => fault.errno(),
-            Self::NoLock => ETIMEDOUT,
-        }
-    }
-
-    /// A restart would not help the PLL, and would take the TV's picture away.
-    fn is_transient(&self) -> bool {
-        *self != Self::NoLock
-    }
-}
-
 pub(crate) struct Wire {
+    dev: ARef<Device>,
     client: Client,
     epoch: Instant<Monotonic>,
 }
 
 impl Wire {
-    pub(crate) fn new(client: Client) -> Self {
-        let epoch = Instant::now();
-        Self { client, epoch }
+    pub(crate) fn new(dev: &Device, client: Client) -> Self {
+        let (dev, epoch) = (dev.into(), Instant::now());
+        Self { dev, client, epoch }
     }
 }
 
 impl Port for Wire {
-    fn read(&mut self, address: u8) -> Result<u8, Failure> {
+    fn read(&mut self, address: u8) -> Result<u8, Fault> {
         let result = self.client.read_byte(address);
-        result.map_err(|error| Failure::Common(Fault::Bus(address, error)))
+        result.map_err(|error| Fault::Bus(address, error))
     }
 
-    fn write(&mut self, write: Write) -> Result<(), Failure> {
+    fn write(&mut self, write: Write) -> Result<(), Fault> {
         let result = self.client.write(write);
-        result.map_err(|error| Failure::Common(Fault::Bus(write.address, error)))
+        result.map_err(|error| Fault::Bus(write.address, error))
     }
 
     fn sleep(&mut self, ms: u16) {
@@ -73,19 +56,24 @@ impl Port for Wire {
     fn now(&self) -> i64 {
         self.epoch.elapsed().as_millis()
     }
+
+    fn warn_of_no_lock(&mut self) {
+        let why = "the LVDS PLL does not lock; if the panel stays dark, check its pixel clock";
+        dev_warn!(self.dev, "{why}\n");
+    }
 }
 
 pub(crate) type Chip = Sequencer<Wire>;
 
-impl display::Chip for Chip {
+impl chip::Chip for Chip {
     type Board = Config;
-    type Fault = Failure;
+    type Fault = Fault;
 
-    fn identify(&mut self) -> Result<(), Failure> {
+    fn identify(&mut self) -> Result<(), Fault> {
         Sequencer::start(self)
     }
 
-    fn inherit(&mut self) -> Result<bool, Failure> {
+    fn inherit(&mut self) -> Result<bool, Fault> {
         Sequencer::inherit(self)
     }
 
@@ -93,23 +81,27 @@ impl display::Chip for Chip {
         Sequencer::is_inherited(self, output)
     }
 
-    fn seize(&mut self) -> Result<(), Failure> {
-        Sequencer::seize(self)
+    fn take_over(&mut self) -> Result<(), Fault> {
+        Sequencer::take_over(self)
     }
 
-    fn start(&mut self) -> Result<(), Failure> {
+    fn start(&mut self) -> Result<(), Fault> {
         Sequencer::start(self)
     }
 
-    fn apply(&mut self, outputs: &[OutputState]) -> Result<(), Failure> {
+    fn has_kept_picture(&mut self) -> Result<bool, Fault> {
+        Sequencer::has_kept_picture(self)
+    }
+
+    fn apply(&mut self, outputs: &[OutputState]) -> Result<(), Fault> {
         Sequencer::apply(self, outputs)
     }
 
-    fn detect(&mut self, output: usize) -> Result<Option<Status>, Failure> {
+    fn detect(&mut self, output: usize) -> Result<Option<Status>, Fault> {
         Ok(Sequencer::detect(self, output)?.map(Status::found))
     }
 
-    fn verify(&mut self) -> Result<(), Failure> {
+    fn verify(&mut self) -> Result<(), Fault> {
         Sequencer::verify(self)
     }
 
@@ -117,11 +109,15 @@ impl display::Chip for Chip {
         Sequencer::watch(self, output)
     }
 
-    fn acknowledge(&mut self) -> Result<bool, Failure> {
+    fn acknowledge(&mut self) -> Result<bool, Fault> {
         Sequencer::acknowledge(self)
     }
 
     fn mute(&mut self, muted: bool) {
         self.extras.muted = muted;
+    }
+
+    fn set_clock(&mut self, hz: Option<u32>) {
+        Sequencer::set_clock(self, hz);
     }
 }

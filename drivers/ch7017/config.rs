@@ -3,15 +3,16 @@
 //! How a board wires the chip, and what the chip can therefore show.
 
 use super::{
+    controls::{self, MONOCHROME, STANDARD, STANDARDS},
     input::Bus,
-    panel::{Panel, MAX_SIZE},
+    panel::{Mapping, Panel, MAX_SIZE},
     tv::{self, Row, Standard},
 };
 use core::ffi::CStr;
 use kms::pure::{
     board::Board,
     bus::{BusFormat, Edge},
-    control::{Control, Property, Values},
+    control::{defaults, Control, Values},
     mode::{Mode, Refusal},
 };
 
@@ -22,45 +23,10 @@ pub(crate) const COMPONENT: usize = 3;
 pub(crate) const VGA: usize = 4;
 pub(crate) const LVDS: usize = 5;
 
-/// The controls of a TV output.
-pub(crate) const STANDARD: usize = 0;
-pub(crate) const FLICKER: usize = 1;
-pub(crate) const CONTRAST: usize = 2;
-pub(crate) const BRIGHTNESS: usize = 3;
-pub(crate) const HPOS: usize = 4;
-pub(crate) const VPOS: usize = 5;
-
-/// The highest value of every control but the standard.
-pub(crate) const FULL: u16 = 100;
-
-/// The value at which a control leaves a mode's or a standard's own setting.
-pub(crate) const NEUTRAL: u16 = 50;
-
-/// The limit of one input port (datasheet section 3.1).
+/// The limit of one input port, of the bypass and of every known LVDS PLL set.
 const MAX_KHZ: u32 = 165_000;
 
-const STANDARDS: u32 = {
-    let (mut mask, mut index) = (0, 0);
-    while index < Standard::ALL.len() {
-        mask |= 1 << Standard::ALL[index] as u32;
-        index += 1;
-    }
-    mask
-};
-
-const fn control(property: &'static Property, default: u16) -> Control {
-    Control { property, default }
-}
-
-/// The controls, with the defaults that the devicetree may replace.
-pub(crate) const CONTROLS: [Control; 6] = [
-    control(&Property::TvMode(STANDARDS), Standard::Ntsc as u16),
-    control(&Property::FlickerReduction, FULL),
-    control(&Property::Contrast, NEUTRAL),
-    control(&Property::Brightness, NEUTRAL),
-    control(&Property::Range(c"hpos", FULL), NEUTRAL),
-    control(&Property::Range(c"vpos", FULL), NEUTRAL),
-];
+const NOT_FOR_JACK: &str = "the connector's sdtv-standards lack that TV standard";
 
 /// The parts, by their device IDs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,7 +74,13 @@ pub(crate) struct Config {
     /// Whether the composite jack is on DAC0, not DAC3.
     pub(crate) composite_on_dac0: bool,
     pub(crate) untried_modes: bool,
-    pub(crate) controls: [Control; 6],
+    /// Whether the board wants DD2 and DC2 for DDC, if it says.
+    pub(crate) ddc2: Option<bool>,
+    /// The first values of the TV outputs' controls, and of the panel's.
+    pub(crate) tv_defaults: Values,
+    pub(crate) dither: u16,
+    /// The part of [`STANDARDS`] that each TV output's jack is for.
+    pub(crate) standards: [u32; VGA],
     pub(crate) panel: Option<Panel>,
 }
 
@@ -123,9 +95,20 @@ impl Config {
             hotplug: Hotplug::Unwired,
             composite_on_dac0: false,
             untried_modes: false,
-            controls: CONTROLS,
+            ddc2: None,
+            tv_defaults: defaults(controls::TV.into_iter()),
+            dither: controls::PANEL.default,
+            standards: [STANDARDS; VGA],
             panel: None,
         }
+    }
+
+    /// Returns the standards that the jack of `output` is for.
+    fn standards(&self, output: usize) -> impl Iterator<Item = Standard> + use<> {
+        let mask = self.standards.get(output).copied().unwrap_or(0);
+        Standard::ALL
+            .into_iter()
+            .filter(move |&standard| (mask >> standard as u32) & 1 != 0)
     }
 
     /// Returns the rows that the standard in `values` can use.
@@ -151,12 +134,16 @@ impl Config {
         })
     }
 
-    fn check_tv_mode(&self, mode: &Mode) -> Result<(), Refusal> {
+    fn check_tv_mode(&self, output: usize, mode: &Mode) -> Result<(), Refusal> {
+        let mode = &tv::corrected(mode);
         let among = |untried| {
             let mut rows = tv::rows(untried).iter();
             rows.find(|row| row.has_raster(mode) && !mode.interlaced)
         };
         match among(self.untried_modes) {
+            Some(row) if !self.standards(output).any(|standard| row.fits(standard)) => {
+                Err(Refusal::Because(NOT_FOR_JACK))
+            }
             Some(row) => mode.check_clock(row.clocks_khz()),
             None => Err(Refusal::Because(match among(true) {
                 Some(_) => "this TV mode needs chrontel,untried-modes",
@@ -184,7 +171,34 @@ impl Board for Config {
             LVDS => self
                 .panel_refuses(mode)
                 .map_or(Ok(()), |why| Err(Refusal::Because(why))),
-            _ => self.check_tv_mode(mode),
+            _ => self.check_tv_mode(output, mode),
+        }
+    }
+
+    fn check_panel(&self, output: usize, format: Option<BusFormat>) -> Result<(), Refusal> {
+        let is_open = output == LVDS && self.panel.is_some_and(|panel| panel.mapping.is_none());
+        match format {
+            _ if !is_open || format.and_then(Mapping::of).is_some() => Ok(()),
+            None => Err(Refusal::Because(
+                "the panel's driver has named no mapping yet; probe the connector first",
+            )),
+            Some(_) => Err(Refusal::Because(
+                "the panel's driver names no LVDS mapping; give port@1's endpoint a data-mapping",
+            )),
+        }
+    }
+
+    fn adapt_to_panel(&self, output: usize, mode: &Mode) -> Mode {
+        self.panel
+            .filter(|_| output == LVDS)
+            .map_or(*mode, |panel| panel.pad(mode))
+    }
+
+    fn check_values(&self, output: usize, values: &Values) -> Result<(), &'static str> {
+        let is_chosen = |standard| standard as u16 == values[STANDARD];
+        match output >= VGA || self.standards(output).any(is_chosen) {
+            true => Ok(()),
+            false => Err(NOT_FOR_JACK),
         }
     }
 
@@ -197,8 +211,12 @@ impl Board for Config {
 
     /// Keeps the size when the standard changes, so that a lit output can go from NTSC to PAL.
     fn retime(&self, output: usize, mode: &Mode, values: &Values) -> Option<Mode> {
-        if output >= VGA || self.rows(values).any(|row| row.has_raster(mode)) {
+        if output >= VGA {
             return None;
+        }
+        let corrected = tv::corrected(mode);
+        if self.rows(values).any(|row| row.has_raster(&corrected)) {
+            return (corrected != *mode).then_some(corrected);
         }
         self.rows(values)
             .find(|row| row.has_size(mode))
@@ -206,9 +224,21 @@ impl Board for Config {
     }
 
     fn check_pair(&self, a: usize, b: usize) -> Result<(), Refusal> {
+        if a.max(b) == LVDS {
+            let why = "ganged input feeds the panel or the DACs, not both";
+            return match self.bus.is_ganged() {
+                true => Err(Refusal::Because(why)),
+                false => Ok(()),
+            };
+        }
         if a.max(b) > SVIDEO {
             return Err(Refusal::Because(
                 "only composite and S-Video can share the DACs",
+            ));
+        }
+        if self.standards[a] & self.standards[b] == 0 {
+            return Err(Refusal::Because(
+                "jacks that share the encoder need a common TV standard",
             ));
         }
         Ok(())
@@ -220,11 +250,23 @@ impl Board for Config {
             .map(Row::mode)
     }
 
-    fn controls(&self, output: usize) -> &[Control] {
-        if output < VGA {
-            &self.controls
-        } else {
-            &[]
-        }
+    fn controls(&self, output: usize) -> impl Iterator<Item = Control> {
+        let mask = self.standards.get(output).copied();
+        let tv = mask.into_iter().flat_map(move |mask| {
+            let mut defaults = self.tv_defaults;
+            // The board's standard, unless this jack is not for that.
+            if (mask >> defaults[STANDARD]) & 1 == 0 {
+                defaults[STANDARD] = mask.trailing_zeros() as u16;
+            }
+            let count = MONOCHROME + usize::from(output == COMPOSITE);
+            controls::TV.iter().zip(defaults).take(count)
+        });
+        let panel = (output == LVDS).then_some((&controls::PANEL, self.dither));
+        tv.chain(panel)
+            .map(|(&control, default)| Control { default, ..control })
+    }
+
+    fn round_clock(&self, hz: u32) -> u32 {
+        tv::nearest(self.untried_modes, hz).clock_hz()
     }
 }

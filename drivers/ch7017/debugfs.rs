@@ -4,7 +4,7 @@
 
 use super::{chip::Chip, regs::LAYOUTS, sequence::Port};
 use kernel::{debugfs::ScopedDir, fmt, prelude::*, uaccess::UserSliceReader};
-use kms::{display::Handle, log::dump_registers};
+use kms::{sys::log::dump_registers, transmitter::Handle};
 
 /// In the order of TSTP.
 const PATTERNS: [&str; 4] = ["off", "bars", "ramp", "black"];

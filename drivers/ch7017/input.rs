@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A pixel input: its formats and its clock (datasheet sections 3.1 and 3.2.1).
+//! A pixel input: its formats and its clock (datasheet sections 3.1 and 3.2).
+//!
+//! A ganged input is D1 and D2 as one. Its pins are numbered from D2[0] up to D1[11].
 
 use super::regs::{low, Cm, Ic};
 use core::ffi::CStr;
-use kms::pure::bus::{BusFormat, Edge};
+use kms::pure::bus::{BusFormat, Edge, Lanes};
 
-/// One layout of a pixel in two words.
+/// The data pins of one input.
+pub(crate) const PINS: u8 = 12;
+
+/// One layout of a pixel: in two words, or in one if it takes more than [`PINS`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Format {
     pub(crate) idf: u8,
@@ -15,6 +20,12 @@ pub(crate) struct Format {
     /// How many pins it uses, and the lowest of them.
     pub(crate) width: u8,
     pub(crate) shift: u8,
+}
+
+impl Format {
+    pub(crate) fn is_ycrcb(self) -> bool {
+        matches!(self.idf, 4 | 6 | 7)
+    }
 }
 
 const fn format(idf: u8, code: BusFormat, width: u8, shift: u8) -> Format {
@@ -28,15 +39,25 @@ const fn format(idf: u8, code: BusFormat, width: u8, shift: u8) -> Format {
 
 pub(crate) const RGB888: Format = format(0, BusFormat::RGB888_2X12_LE, 12, 0);
 pub(crate) const YCRCB: Format = format(4, BusFormat::UYVY8_2X8, 8, 0);
+pub(crate) const RGB888_24BIT: Format = format(5, BusFormat::RGB888_1X24, 24, 0);
+const YCRCB_16BIT: Format = format(7, BusFormat::YUYV8_1X16, 16, 8);
+
+/// Table 7 has Cr on the middle pins, as no media bus code has. Table 8, for embedded sync, has Cb.
+const YCRCB_24BIT: Format = format(6, BusFormat::FIXED, 24, 0);
 
 /// Every format with its name in `chrontel,input-format`, the best picture first.
-pub(crate) const FORMATS: [(&CStr, Format); 5] = [
+pub(crate) const FORMATS: [(&CStr, Format); 8] = [
+    (c"rgb888-24bit", RGB888_24BIT),
     (c"rgb888", RGB888),
     (c"rgb888-scheme2", format(1, BusFormat::FIXED, 12, 0)),
     (c"rgb565", format(2, BusFormat::RGB565_2X8_LE, 8, 4)),
     (c"rgb555", format(3, BusFormat::RGB555_2X8_PADHI_LE, 8, 4)),
+    (c"ycrcb-24bit", YCRCB_24BIT),
+    (c"ycrcb-16bit", YCRCB_16BIT),
     (c"ycrcb", YCRCB),
 ];
+
+pub(crate) const SYNC_MASTER: &CStr = c"chrontel,sync-master";
 
 /// What the board does with an input.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,7 +77,11 @@ pub(crate) struct Bus {
     pub(crate) shift: u8,
     /// The only format to use, if the devicetree names one.
     pub(crate) named: Option<Format>,
+    /// What the controller sends in its place, if the board takes the lines colour by colour.
+    pub(crate) lanes: Option<Lanes>,
     pub(crate) embedded_sync: bool,
+    /// Whether the chip makes H and V for the controller.
+    pub(crate) sync_master: bool,
     pub(crate) double_clock: bool,
     pub(crate) edge: Edge,
     /// Steps by which XCLK is delayed, from -7 to 7.
@@ -69,15 +94,26 @@ impl Bus {
         width: RGB888.width,
         shift: RGB888.shift,
         named: None,
+        lanes: None,
         embedded_sync: false,
+        sync_master: false,
         double_clock: false,
         edge: Edge::Rising,
         deskew: 0,
     };
 
+    pub(crate) fn is_ganged(self) -> bool {
+        self.width > PINS
+    }
+
     /// Returns the formats that the devicetree asks for, by name or by filling the wired pins.
     pub(crate) fn formats(self) -> impl Iterator<Item = Format> {
-        let only = self.named.or(self.embedded_sync.then_some(YCRCB));
+        let embedded = match self.width {
+            24 => YCRCB_24BIT,
+            16 => YCRCB_16BIT,
+            _ => YCRCB,
+        };
+        let only = self.named.or(self.embedded_sync.then_some(embedded));
         let all = FORMATS.iter().map(|&(_, format)| format);
         all.filter(move |&format| match only {
             Some(only) => format == only,
@@ -85,6 +121,14 @@ impl Bus {
                 format.code != BusFormat::FIXED
                     && (format.width, format.shift) == (self.width, self.shift)
             }
+        })
+        .map(move |format| match self.lanes {
+            Some(Lanes { code, .. }) => Format { code, ..format },
+            None if self.embedded_sync && format == YCRCB_24BIT => Format {
+                code: BusFormat::YUV8_1X24,
+                ..format
+            },
+            None => format,
         })
     }
 
@@ -118,41 +162,68 @@ impl Bus {
         // D1's bits for the clock and the format may count for D2 too.
         let uses_d2 = role.is_d2 || role.beside_d2;
 
-        Some(if self.shift != 0 && self.width != 8 {
-            (c"data-shift", "needs a bus-width of 8")
-        } else if any(&|f| !(pins.contains(&f.shift) && pins.contains(&(f.shift + f.width)))) {
-            (
+        Some(
+            if self.shift != 0 && !matches!((self.width, self.shift), (8, 4) | (16, 8)) {
+                (c"data-shift", "needs a bus-width of 8")
+            } else if uses_d2 && self.is_ganged() {
+                (
+                    chooser,
+                    "asks for ganged input, which leaves no pins for a second one",
+                )
+            } else if self.is_ganged() && any(&|format| format.width <= PINS) {
+                (
+                    chooser,
+                    "takes one input, but bus-width asks for ganged input",
+                )
+            } else if any(&|f| !(pins.contains(&f.shift) && pins.contains(&(f.shift + f.width)))) {
+                (
                 chooser,
                 "needs pins that bus-width and data-shift leave out; without those it sets them itself",
             )
-        } else if self.embedded_sync && any(&|format| format != YCRCB) {
-            (c"bus-type", "asks for embedded sync, which needs YCrCb")
-        } else if uses_d2 && self.edge == Edge::Falling {
-            (
+            } else if self.embedded_sync && any(&|format| !format.is_ycrcb()) {
+                (c"bus-type", "asks for embedded sync, which needs YCrCb")
+            } else if uses_d2 && self.edge == Edge::Falling {
+                (
                 c"pclk-sample",
                 "cannot be 0 while D2 is in use, only 1 or 2: its clock's register is not public",
             )
-        } else if uses_d2 && self.double_clock {
-            (
-                c"chrontel,double-clock",
-                "needs D2 idle: its clock's register is not public",
-            )
-        } else if uses_d2 && any(&|format| format != RGB888) {
-            (
-                chooser,
-                "must give rgb888 while D2 is in use: its format's register is not public",
-            )
-        } else if role.is_d2 && self.deskew != 0 {
-            (
-                c"chrontel,deskew",
-                "works only on D1: the register for D2 is not public",
-            )
-        } else if role.feeds_panel && any(&|format| format.width != RGB888.width) {
-            (chooser, "must give 24-bit RGB for a panel")
-        } else if role.feeds_vga && any(&|format| format == YCRCB) {
-            (chooser, "gives YCrCb, but port@5 (VGA) needs RGB")
-        } else {
-            return None;
-        })
+            } else if uses_d2 && self.double_clock {
+                (
+                    c"chrontel,double-clock",
+                    "needs D2 idle: its clock's register is not public",
+                )
+            } else if uses_d2 && any(&|format| format != RGB888) {
+                (
+                    chooser,
+                    "must give rgb888 while D2 is in use: its format's register is not public",
+                )
+            } else if role.is_d2 && self.deskew != 0 {
+                (
+                    c"chrontel,deskew",
+                    "works only on D1: the register for D2 is not public",
+                )
+            } else if self.sync_master && self.embedded_sync {
+                (
+                    SYNC_MASTER,
+                    "makes the syncs, but bus-type takes them from the data",
+                )
+            } else if self.sync_master && (role.feeds_panel || role.feeds_vga) {
+                (
+                    SYNC_MASTER,
+                    "works only for TV, but this input also feeds VGA or a panel",
+                )
+            } else if self.sync_master && uses_d2 {
+                (
+                    SYNC_MASTER,
+                    "needs D2 idle: the register that chooses the pins is not public",
+                )
+            } else if role.feeds_panel && any(&|format| format.is_ycrcb() || format.width < PINS) {
+                (chooser, "must give 24-bit RGB for a panel")
+            } else if role.feeds_vga && any(&|format| format.is_ycrcb()) {
+                (chooser, "gives YCrCb, but port@5 (VGA) needs RGB")
+            } else {
+                return None;
+            },
+        )
     }
 }

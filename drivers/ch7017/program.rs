@@ -4,19 +4,15 @@
 
 use super::{
     config::*,
-    input::YCRCB,
+    controls::STANDARD,
+    encoder::Encoder,
     regs::*,
     tv::{self, Row, Standard},
 };
 use kms::pure::{
     board::OutputState,
-    control::Values,
-    mode::Mode,
     register::{Register, Write},
 };
-
-/// The PLL needs its larger loop capacitor for an N below this.
-const SMALL_N: u16 = 108;
 
 /// GPIO[5:2] have no public registers.
 pub(crate) const GPIOS: usize = 2;
@@ -32,6 +28,8 @@ pub(crate) struct Extras {
     pub(crate) pattern: u8,
     /// Whether nobody would release HPINT.
     pub(crate) muted: bool,
+    /// The row whose clock P-Out is to have, while a consumer needs that.
+    pub(crate) pout: Option<&'static Row>,
 }
 
 impl Extras {
@@ -42,6 +40,7 @@ impl Extras {
             .with_gpiol0(gpio0.unwrap_or(Gpio::DEFAULT.gpiol0()))
             .with_goenb1(gpio1.is_none())
             .with_gpiol1(gpio1.unwrap_or(Gpio::DEFAULT.gpiol1()))
+            .with_pout(self.pout.is_some())
     }
 
     pub(crate) fn cd(&self, config: &Config) -> Cd {
@@ -101,122 +100,21 @@ pub(crate) fn power(dacs: u8) -> Pm {
     Pm::DEFAULT.with_tvpd(false).with_dacpd(low((!dacs).into()))
 }
 
+/// Returns 21h while the DACs show nothing. For a panel alone it is VIA's.
+pub(crate) fn idle_dacs(config: &Config) -> Dc {
+    config.panel.map_or(Dc::DEFAULT, |_| Dc::from(0x84))
+}
+
 /// Returns the registers that depend on no output.
 pub(crate) fn board(config: &Config, extras: &Extras) -> [Write; 6] {
     [
         R15::DEFAULT.write(),
-        config.bus.cm().write(),
+        config.bus.cm().with_master(extras.pout.is_some()).write(),
         config.bus.ic().write(),
         extras.gpio().write(),
         extras.cd(config).write(),
         extras.res().write(),
     ]
-}
-
-/// Returns `te` with the inputs routed as the board wires them.
-pub(crate) fn route(config: &Config, te: Te) -> Te {
-    let shared = config.panel.is_some_and(|panel| panel.on_d1);
-    te.with_route(low(if shared { 0 } else { 2 }))
-}
-
-/// Returns `value` moved by as much as `control` is off its neutral value, down to 0.
-fn nudge(value: u16, control: u16) -> u16 {
-    (value + control).saturating_sub(NEUTRAL)
-}
-
-/// The same for VP, which counts the lines of a field and so goes round.
-///
-/// Some rows have a VP beyond the field. Only what lies below such a value is known to work too.
-fn nudge_round(vp: u16, control: u16, standard: Standard) -> u16 {
-    let lines = if standard.has_625_lines() { 313 } else { 263 };
-    match (vp + control).checked_sub(NEUTRAL) {
-        Some(moved) if moved <= vp => moved,
-        _ => (vp + control + lines - NEUTRAL) % lines,
-    }
-}
-
-/// The registers of the TV encoder.
-pub(crate) struct Encoder {
-    /// These change only while the DACs are down.
-    pub(crate) timing: [Write; 10],
-    /// These may change under a picture.
-    pub(crate) picture: [Write; 7],
-}
-
-impl Encoder {
-    fn new(
-        config: &Config,
-        output: usize,
-        (row, mode): (&Row, &Mode),
-        standard: Standard,
-        controls: &Values,
-    ) -> Self {
-        let [bandwidth, te, _, hp, vp] = row.picture;
-        let (vos, black) = match standard {
-            Standard::Pal | Standard::PalN => (0, 0x6e),
-            Standard::Ntsc => (1, 0x83),
-            Standard::PalM => (2, 0x83),
-            Standard::NtscJ => (3, 0x66),
-        };
-        let format = match output {
-            COMPONENT => 2,
-            SCART => 3,
-            _ => 1,
-        };
-        // No controller's clock is exact enough for FSCI, so the chip finds the sub-carrier itself.
-        // FSCI agrees with it, as in the one mode for which VIA does so.
-        let paln = standard == Standard::PalN;
-        let fsci = row.fsci[usize::from(paln || standard == Standard::PalM)].to_be_bytes();
-
-        let control = |index: usize| controls[index].min(FULL);
-        let te = Te::from(te);
-        let nine = |high: bool, low| u16::from_be_bytes([high.into(), low]);
-        // SAV counts from the leading edge of HSYNC, which a modeline may have moved.
-        let lead = mode.h.total.saturating_sub(mode.h.sync_start);
-        let [sav8, sav] = lead.saturating_add(1).to_be_bytes();
-        let [hp8, hp] = nudge(nine(te.hp8(), hp), control(HPOS)).to_be_bytes();
-        let [vp8, vp] = nudge_round(nine(te.vp8(), vp), control(VPOS), standard).to_be_bytes();
-        let te = te
-            .with_sav8(sav8 != 0)
-            .with_hp8(hp8 != 0)
-            .with_vp8(vp8 != 0);
-        // Half steps keep black well clear of the sync tips.
-        let [_, black] = nudge(black, (control(BRIGHTNESS) + NEUTRAL) / 2).to_be_bytes();
-        let flicker = low((control(FLICKER) * 3 + FULL / 2) / FULL);
-        Self {
-            timing: [
-                Dm::from(row.dm).with_vos(low(vos)).write(),
-                Vbw::from(bandwidth).with_cfrb(false).write(),
-                Tpc::DEFAULT
-                    .with_n(low(row.n >> 8))
-                    .with_m(low(row.m >> 8))
-                    .with_cap(row.n < SMALL_N)
-                    .write(),
-                Pllm::DEFAULT.with_m(low(row.m)).write(),
-                Plln::DEFAULT.with_n(low(row.n)).write(),
-                Fsci3::from(fsci[0]).write(),
-                Fsci2::from(fsci[1]).write(),
-                Fsci1::from(fsci[2]).write(),
-                Fsci0::from(fsci[3]).write(),
-                Civc::DEFAULT.with_civ(true).with_paln(paln).write(),
-            ],
-            picture: [
-                Ff::DEFAULT
-                    .with_vof(low(format))
-                    .with_cff(flicker)
-                    .with_yff(flicker)
-                    .write(),
-                route(config, te).write(),
-                Sav::DEFAULT.with_sav(sav).write(),
-                Hp::DEFAULT.with_hp(hp).write(),
-                Vp::DEFAULT.with_vp(vp).write(),
-                Bl::DEFAULT.with_bl(black).write(),
-                Ce::DEFAULT
-                    .with_ce(low(control(CONTRAST) * 7 / FULL))
-                    .write(),
-            ],
-        }
-    }
 }
 
 /// The registers of the analog path while it shows a picture.
@@ -230,7 +128,12 @@ pub(crate) struct Program {
 
 impl Program {
     /// Returns `None` if all analog outputs are off. `idle` is 73h with no bank connected.
-    pub(crate) fn new(config: &Config, idle: Oe, outputs: &[OutputState]) -> Option<Self> {
+    pub(crate) fn new(
+        config: &Config,
+        extras: &Extras,
+        idle: Oe,
+        outputs: &[OutputState],
+    ) -> Option<Self> {
         let lit = || {
             let analog = outputs.iter().take(LVDS).enumerate();
             analog.filter(|(_, state)| state.stream.is_some())
@@ -241,6 +144,7 @@ impl Program {
         let idf = Idf::DEFAULT
             .with_idf(low(format.idf.into()))
             .with_des(config.bus.embedded_sync)
+            .with_syo(config.bus.sync_master)
             .with_hsp(mode.h.sync_high)
             .with_vsp(mode.v.sync_high);
         let pm = power(lit().fold(0, |mask, (output, _)| mask | dacs(config, output).0));
@@ -258,12 +162,18 @@ impl Program {
                 let standard = Standard::from_property(controls[STANDARD])?;
                 row.fits(standard).then_some((standard, controls))
             })?;
-            let encoder = Encoder::new(config, output, (row, mode), standard, controls);
+            let encoder = Encoder::new(
+                config,
+                (output, outputs),
+                (row, mode),
+                (standard, controls),
+                extras.pout.is_some(),
+            );
             let has_setup = matches!(standard, Standard::Ntsc | Standard::PalM);
             (
                 Dc::DEFAULT
                     .with_gain(!has_setup)
-                    .with_dacg1(format == YCRCB),
+                    .with_dacg1(format.is_ycrcb()),
                 Bco::DEFAULT,
                 Some(encoder),
             )

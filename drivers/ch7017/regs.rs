@@ -21,12 +21,24 @@ kms::registers! {
     Dm @ 0x00 = 0x00 { 7:5 ir; 4:3 vos; 2:0 sr; }
 
     /// Output format, and the flicker filters for chroma and luma.
-    Ff @ 0x01 = 0x03 { 7:6 vof; 5:4 cff; 3:2 yff; }
+    Ff @ 0x01 = 0x03 {
+        7:6 vof;
+        5:4 cff;
+        3:2 yff;
+        /// Probably a second filter for luma, as on the CH7006.
+        1:0 yff2;
+    }
 
     /// Video bandwidth.
     Vbw @ 0x02 = 0x00 {
         /// Locks the sub-carrier to the video, which only an exact clock bears.
         6:6 cfrb => bool;
+        /// 0 takes the colour off the composite output.
+        5:5 colour => bool;
+        /// The bandwidths of chroma, of luma on S-Video, and of luma on composite.
+        4:4 cbw;
+        3:2 ysv;
+        1:0 ycv;
     }
 
     /// Input routing, which the two paths share, three ninth bits, and text enhancement.
@@ -80,6 +92,8 @@ kms::registers! {
 
     /// Clock mode.
     Cm @ 0x1c = 0x40 {
+        /// The controller's clock comes from P-Out.
+        3:3 master => bool;
         /// Inverts XCLK.
         2:2 mcp => bool;
         /// XCLK runs at twice the pixel rate.
@@ -102,7 +116,14 @@ kms::registers! {
     }
 
     /// Input data format.
-    Idf @ 0x1f = 0x80 { 6:6 des => bool; 4:4 vsp => bool; 3:3 hsp => bool; 2:0 idf; }
+    Idf @ 0x1f = 0x80 {
+        6:6 des => bool;
+        /// Makes H and V outputs.
+        5:5 syo => bool;
+        4:4 vsp => bool;
+        3:3 hsp => bool;
+        2:0 idf;
+    }
 
     /// Connection detect.
     Cd @ 0x20 = 0x40 {
@@ -168,7 +189,7 @@ kms::registers! {
     }
 
     /// LVDS encoding.
-    Enc @ 0x64 = 0x04 {
+    Enc @ 0x64 = 0x00 {
         5:5 bits24 => bool;
         4:4 dual => bool;
         3:3 nodither => bool;
@@ -204,11 +225,11 @@ kms::registers! {
     Ldiv @ 0x71 = 0x00 { }
 
     /// LVDS PLL oscillator. Only whole values are known.
-    Lvco @ 0x72 = 0xad { }
+    Lvco @ 0x72 = 0x00 { }
 
     /// The output switches, which the two paths share.
     Oe @ 0x73 = 0x00 {
-        /// Chooses the DDC pair; kept as found.
+        /// Joins SDD and SDC to the second DDC pair.
         7:7 ddc2 => bool;
         6:6 dacb => bool;
         5:5 daca => bool;
@@ -228,5 +249,5 @@ kms::registers! {
     }
 
     /// LVDS PLL loop filter.
-    Llf @ 0x78 = 0x20 { 7:5 filter; }
+    Llf @ 0x78 = 0x00 { 7:5 filter; }
 }

@@ -6,13 +6,16 @@
 
 use super::{
     config::{Config, Hotplug, LVDS, VGA},
+    controls::{Dither, DITHER},
+    encoder,
     firmware::Firmware,
-    panel::{self, Panel},
+    panel::{self, Mapping, Panel},
     program::{self, Extras, Program, GPIOS},
     regs::{self, *},
+    tv,
 };
 use kms::pure::{
-    board::{OutputState, Stream, Watch},
+    board::{OutputState, Watch},
     fault::{Fault, Id},
     mode::Mode,
     register::{Register, Shadow, Write},
@@ -21,20 +24,16 @@ use kms::pure::{
 /// How long the PLL gets to lock, and how long its reset lasts, as in the CH7305's driver.
 pub(crate) const LOCK_MS: u16 = 100;
 
+/// The sequencer starts only after it has seen syncs for some frames. This is five, at 50 Hz.
+const SYNC_DETECT_MS: u16 = 100;
+
 /// No source gives a time for the DACs to settle under SENSE; one driver does not wait at all.
 const SENSE_MS: u16 = 1;
 
 const PIN_POLL_MS: u32 = 1000;
 const LOAD_POLL_MS: u32 = 3000;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Failure {
-    Common(Fault),
-    /// The LVDS PLL does not lock.
-    NoLock,
-}
-
-type Result<T = ()> = core::result::Result<T, Failure>;
+type Result<T = ()> = core::result::Result<T, Fault>;
 
 /// The chip's serial port, and time.
 pub(crate) trait Port {
@@ -43,6 +42,8 @@ pub(crate) trait Port {
     fn sleep(&mut self, ms: u16);
     /// Returns the milliseconds since some fixed moment.
     fn now(&self) -> i64;
+    /// Logs that the LVDS PLL reports no lock.
+    fn warn_of_no_lock(&mut self);
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,8 +52,6 @@ enum PanelState {
     /// It may have power, so it must be taken down in order.
     Unsure,
     On(Mode),
-    /// The PLL did not lock. Only a new mode set tries again, not the other path's commits.
-    Failed,
 }
 
 pub(crate) struct Sequencer<P> {
@@ -65,6 +64,10 @@ pub(crate) struct Sequencer<P> {
     /// 63h and 73h for a chip with everything off.
     lpd: Lpd,
     oe: Oe,
+    /// The board's DDC pair, or else the first one found, which outlasts resets.
+    ddc2: Option<bool>,
+    /// Whether the log says that the LVDS PLL has no lock, and it has had none since.
+    is_unlocked: bool,
     /// How long the power-down sequence that the chip holds may take.
     power_down_ms: u16,
     panel: PanelState,
@@ -87,6 +90,8 @@ impl<P: Port> Sequencer<P> {
             surveyed: false,
             lpd: Lpd::DEFAULT,
             oe: Oe::DEFAULT,
+            ddc2: config.ddc2,
+            is_unlocked: false,
             power_down_ms: 0,
             // Firmware may have it on, or on its way down.
             panel: PanelState::Unsure,
@@ -125,16 +130,16 @@ impl<P: Port> Sequencer<P> {
         let part = self.config.part;
         let (found, expected) = (self.read::<Did>()?.into(), part as u8);
         if found != expected {
-            return Err(Failure::Common(Fault::Identity {
+            return Err(Fault::Identity {
                 part: part.name(),
                 version: None,
                 device: Id { found, expected },
-            }));
+            });
         }
         Ok(())
     }
 
-    /// Returns whether firmware has left an output lit, which then stays so until [`Self::seize`].
+    /// Returns whether firmware has left an output lit, which then stays so until [`Self::take_over`].
     pub(crate) fn inherit(&mut self) -> Result<bool> {
         let pm = self.read::<Pm>()?;
         let firmware = match self.firmware {
@@ -152,9 +157,13 @@ impl<P: Port> Sequencer<P> {
         };
         let is_analog = firmware.pm == pm && firmware.is_analog(&self.config);
         let is_lit = (is_analog || self.has_panel_on()?) && self.read::<Res>()?.run();
-        if is_lit && self.firmware.replace(firmware).is_none() {
+        if is_lit && self.firmware.is_none() {
             self.shadow.assume(&firmware.writes(&Extras::default()));
-            self.oe = firmware.oe.with_daca(false).with_dacb(false);
+            let oe = firmware
+                .oe
+                .with_ddc2(self.ddc2.unwrap_or(firmware.oe.ddc2()));
+            self.firmware = Some(Firmware { oe, ..firmware });
+            self.oe = oe.with_daca(false).with_dacb(false);
         }
         Ok(is_lit)
     }
@@ -171,7 +180,7 @@ impl<P: Port> Sequencer<P> {
     }
 
     /// Takes the panel down in order, after which the chip may be reset.
-    pub(crate) fn seize(&mut self) -> Result {
+    pub(crate) fn take_over(&mut self) -> Result {
         self.firmware = None;
         self.survey()?;
         self.panel_down()?;
@@ -187,13 +196,27 @@ impl<P: Port> Sequencer<P> {
             self.power_down_ms = panel::power_down_ms(self.read()?, self.read()?);
         }
         self.lpd = Lpd::DEFAULT.with_keep(self.read::<Lpd>()?.keep());
-        let links = self.config.panel.map(|panel| panel.switches());
-        let ddc2 = self.read::<Oe>()?.ddc2();
-        self.oe = links.unwrap_or(Oe::DEFAULT).with_ddc2(ddc2);
+        let ddc2 = match self.ddc2 {
+            Some(known) => known,
+            None => self.read::<Oe>()?.ddc2(),
+        };
+        (self.ddc2, self.oe) = (Some(ddc2), Oe::DEFAULT.with_ddc2(ddc2));
+        self.tune_switches(0);
         let tvs = self.read::<Tvs>()?.with_internal(false);
         self.write(&[tvs.write()])?;
+        // Waking the TV block must not make the chip drive the controller's syncs.
+        if self.read::<Idf>()?.syo() {
+            self.write(&[Idf::DEFAULT.write()])?;
+        }
         self.surveyed = true;
         Ok(())
+    }
+
+    /// Notes the panel's part of 73h for this clock. The analog path writes it with its own.
+    fn tune_switches(&mut self, clock_khz: u32) {
+        if let Some(panel) = self.config.panel {
+            self.oe = panel.switches(self.oe, clock_khz);
+        }
     }
 
     /// Notices a reset behind our back. Reset values are unknown, so two registers are witnesses.
@@ -202,10 +225,35 @@ impl<P: Port> Sequencer<P> {
             let value = self.port.read(address)?;
             if !self.shadow.holds(Write { address, value }) {
                 self.forget();
-                return Err(Failure::Common(Fault::Reset));
+                return Err(Fault::Reset);
             }
         }
         Ok(())
+    }
+
+    /// Returns whether the chip holds `R` as it was last written, if that write is known to have landed.
+    fn still_holds<R: Register>(&mut self) -> Result<Option<bool>> {
+        let known = self.shadow.get::<R>().map(R::write);
+        known
+            .map(|write| Ok(self.port.read(write.address)? == write.value))
+            .transpose()
+    }
+
+    /// Returns whether a picture was up, and the chip is proved to have kept its settings.
+    pub(crate) fn has_kept_picture(&mut self) -> Result<bool> {
+        let has_panel = matches!(self.panel, PanelState::On(_));
+        if !has_panel && !self.dacs_lit {
+            return Ok(false);
+        }
+        let (pm, cm) = (self.still_holds::<Pm>()?, self.still_holds::<Cm>()?);
+        if pm == Some(false) || cm == Some(false) {
+            return Ok(false);
+        }
+        // Under a panel alone, PM may well hold what a reset leaves there.
+        if has_panel {
+            return Ok(self.read::<Seq>()?.panen());
+        }
+        Ok(pm.is_some())
     }
 
     /// Resets the data path, which would tear any picture.
@@ -214,9 +262,27 @@ impl<P: Port> Sequencer<P> {
         self.write(&[res.with_run(false).write(), res.write()])
     }
 
+    /// Times a T3 or a T4 that the chip cannot count, with the steps that sisfb takes.
+    fn outlast_sequencer(&mut self, panel: &Panel) -> Result {
+        let ([.., is_t3_long, is_t4_long, _], [.., t3, t4, _]) =
+            (panel.too_long(), panel.delays_ms);
+        if (is_t3_long || is_t4_long) && self.read::<Seq>()?.panen() {
+            self.write(&[Seq::DEFAULT.with_panen(true).write()])?;
+            self.port.sleep(t3);
+            if is_t4_long {
+                self.write(&[Lpw::DEFAULT.write()])?;
+                self.port.sleep(t4);
+            }
+        }
+        Ok(())
+    }
+
     fn panel_down(&mut self) -> Result {
         if let PanelState::On(_) = self.panel {
             self.panel = PanelState::Unsure;
+        }
+        if let (Some(panel), PanelState::Unsure) = (self.config.panel, self.panel) {
+            self.outlast_sequencer(&panel)?;
         }
         self.write(&[Seq::DEFAULT.write()])?;
         if self.panel == PanelState::Unsure {
@@ -251,24 +317,36 @@ impl<P: Port> Sequencer<P> {
         if !self.dacs_lit {
             self.reset_data_path()?;
         }
-        if !self.locks()? {
+        let mut is_locked = self.locks()?;
+        if !is_locked {
             self.write(&[links.with_run(false).write()])?;
             self.port.sleep(LOCK_MS);
             self.write(&[links.write()])?;
-            if !self.locks()? {
-                self.panel_down()?;
-                self.panel = PanelState::Failed;
-                return Err(Failure::NoLock);
-            }
+            is_locked = self.locks()?;
+        }
+        // No shipping driver gives up here. The chip holds the panel's power back until it has lock.
+        if !core::mem::replace(&mut self.is_unlocked, !is_locked) && !is_locked {
+            self.port.warn_of_no_lock();
         }
 
         let rested = self.port.now().saturating_sub(self.off_since);
         let rested = u16::try_from(rested).unwrap_or(u16::MAX);
         self.port.sleep(panel.rest_ms().saturating_sub(rested));
         self.panel = PanelState::Unsure;
-        self.write(&[Seq::DEFAULT.with_panen(true).with_backlight(true).write()])?;
+        let (on, [t1, t2]) = (Seq::DEFAULT.with_panen(true), panel.power_up_ms());
+        // As in sisfb, the links and the backlight can come after PANEN, at a time of our choice.
+        let [is_t1_long, is_t2_long, ..] = panel.too_long();
+        let is_timed_here = is_t1_long || is_t2_long;
+        if is_t1_long {
+            self.write(&[Lpw::DEFAULT.write()])?;
+        }
+        self.write(&[on.with_backlight(!is_timed_here).write()])?;
+        let lag = if is_timed_here { SYNC_DETECT_MS } else { 0 };
+        self.port.sleep(t1.saturating_add(lag));
+        self.write(&[links.write()])?;
         // The panel's own driver turns its backlight on next.
-        self.port.sleep(panel.power_up_ms());
+        self.port.sleep(t2);
+        self.write(&[on.with_backlight(true).write()])?;
         self.panel = PanelState::On(*mode);
         Ok(())
     }
@@ -282,17 +360,26 @@ impl<P: Port> Sequencer<P> {
         }
         self.dacs_lit = false;
         let te = self.shadow.get().unwrap_or(Te::DEFAULT);
+        // P-Out comes from the TV block's PLL.
+        let pm = self.extras.pout.map_or(Pm::DEFAULT, |_| program::power(0));
         self.write(&[
-            Pm::DEFAULT.write(),
+            pm.write(),
             self.oe.write(),
-            program::route(&self.config, te).write(),
-        ])
+            encoder::route(&self.config, te).write(),
+        ])?;
+        if let Some(row) = self.extras.pout {
+            self.write(&encoder::pll(row))?;
+        }
+        if self.config.panel.is_some() {
+            self.write(&[program::idle_dacs(&self.config).write()])?;
+        }
+        Ok(())
     }
 
     fn analog_up(&mut self, program: &Program) -> Result {
         let (timing, picture): (&[Write], &[Write]) = match &program.encoder {
             Some(encoder) => (&encoder.timing, &encoder.picture),
-            None => (&[], &[program::route(&self.config, Te::DEFAULT).write()]),
+            None => (&[], &[encoder::route(&self.config, Te::DEFAULT).write()]),
         };
         let fixed = [timing, &program.path];
         if !(self.dacs_lit && fixed.iter().all(|writes| self.holds(writes))) {
@@ -324,21 +411,20 @@ impl<P: Port> Sequencer<P> {
         let witnessed = self.shadow.get::<Pm>().is_some() && self.shadow.get::<Cm>().is_some();
         if witnessed && outputs.iter().any(|state| state.stream.is_some()) {
             match self.verify() {
-                Err(Failure::Common(Fault::Reset)) => {}
+                Err(Fault::Reset) => {}
                 other => other?,
             }
         }
         if !self.surveyed {
             self.survey()?;
         }
-        let program = Program::new(&self.config, self.oe, outputs);
-
-        if mode.is_none() && self.panel == PanelState::Failed {
-            self.panel = PanelState::Off;
-        }
         if mode.map(PanelState::On) != Some(self.panel) {
             self.panel_down()?;
         }
+        if let Some(mode) = mode {
+            self.tune_switches(mode.clock_khz);
+        }
+        let program = Program::new(&self.config, &self.extras, self.oe, outputs);
         if program.is_none() {
             self.analog_rest()?;
         }
@@ -346,29 +432,35 @@ impl<P: Port> Sequencer<P> {
         if let Some(program) = &program {
             self.analog_up(program)?;
         }
-        match (self.config.panel, stream, self.panel) {
-            (
-                Some(panel),
-                Some(Stream {
-                    adjusted, format, ..
-                }),
-                PanelState::Off,
-            ) => {
-                if program.is_none() {
-                    let idf = low(self.config.bus.format(format).idf.into());
-                    self.write(&[Idf::DEFAULT.with_idf(idf).write(), Dc::DEFAULT.write()])?;
-                }
-                self.panel_up(&panel, &adjusted)
-            }
-            _ => Ok(()),
+        let (Some(mut panel), Some(stream)) = (self.config.panel, stream) else {
+            return Ok(());
+        };
+        panel.mapping = panel.mapping.or(stream.panel_format.and_then(Mapping::of));
+        let dither = Dither::from_property(outputs[LVDS].controls[DITHER]);
+        self.write(&[panel.encoding(dither, self.config.bus.is_ganged()).write()])?;
+        if self.panel != PanelState::Off {
+            return Ok(());
         }
+        if program.is_none() {
+            let idf = low(self.config.bus.format(stream.format).idf.into());
+            self.write(&[Idf::DEFAULT.with_idf(idf).write()])?;
+        }
+        self.panel_up(&panel, &stream.adjusted)
+    }
+
+    /// Has P-Out run at `hz`, or stop, from the next [`Self::apply`] on.
+    pub(crate) fn set_clock(&mut self, hz: Option<u32>) {
+        self.extras.pout = hz.map(|hz| tv::nearest(self.config.untried_modes, hz));
     }
 
     /// Returns whether the idle DACs see a load on `output`.
     fn sense(&mut self, output: usize) -> Result<bool> {
         let (cd, dc) = match self.firmware {
             Some(found) => (found.quiet_cd(), found.dc.with_bypass(false)),
-            None => (self.extras.cd(&self.config), Dc::DEFAULT),
+            None => (
+                self.extras.cd(&self.config),
+                program::idle_dacs(&self.config),
+            ),
         };
         // The DACs are on before and after SENSE, and the controller may be sending the last mode.
         self.write(&[
@@ -397,7 +489,9 @@ impl<P: Port> Sequencer<P> {
         let is_inherited = self
             .firmware
             .is_some_and(|found| found.is_analog(&self.config));
-        (!self.dacs_lit && !is_inherited)
+        // Ganged input feeds one path at a time, and waking the other might take it from the panel.
+        let has_panel = self.config.bus.is_ganged() && self.panel != PanelState::Off;
+        (!self.dacs_lit && !is_inherited && !has_panel)
             .then(|| self.sense(output))
             .transpose()
     }

@@ -132,7 +132,7 @@ static ROWS: [Row; 28] = [
     row(0xe4, [1024, 1400], [768, 775,  875], [ 75,  16, 4], [0xa0, 0x8f, 0xb1, 0x28, 0x37]),
     // From sisfb.
     row(0x4a, [ 640,  840], [400, 488,  600], [190,  89, 9], [0xbb, 0x84, 0x94, 0x48, 0xfe]),
-    row(0x49, [ 640,  840], [400, 448,  525], [ 22,  11, 9], [0xbb, 0x84, 0x7b, 0x34, 0x00]),
+    row(0x49, [ 640,  832], [400, 448,  525], [ 62,  33, 9], [0xbb, 0x84, 0x7b, 0x34, 0x00]),
     row(0x41, [ 640, 1008], [400, 504,  625], [  9,   3, 9], [0xb7, 0xad, 0x34, 0x50, 0x34]),
     // From the CH7006, CH7007 and CH7011.
     untried(0x01, [512, 384,  840, 625], [  9,   4, 9]),
@@ -155,7 +155,39 @@ pub(crate) fn rows(untried: bool) -> &'static [Row] {
     &ROWS[..if untried { ROWS.len() } else { PROVEN }]
 }
 
+/// Returns the row whose clock is nearest to `hz`.
+pub(crate) fn nearest(untried: bool, hz: u32) -> &'static Row {
+    let rows = rows(untried).iter();
+    rows.min_by_key(|row| row.clock_hz().abs_diff(hz))
+        .unwrap_or(&ROWS[0])
+}
+
+/// Returns the timing that the encoder takes for `mode`.
+///
+/// Clients may have stored 640x400 NTSC with the 840 pixels a line that the CH7005 has.
+pub(crate) fn corrected(mode: &Mode) -> Mode {
+    let raster = (mode.h.active, mode.h.total, mode.v.active, mode.v.total);
+    let is_old = raster == (640, 840, 400, 525)
+        && !mode.interlaced
+        && mode.check_clock(clocks_near(26_434)).is_ok();
+    let row = ROWS.iter().find(|row| is_old && row.dm == 0x49);
+    row.map_or(*mode, Row::mode)
+}
+
+/// Returns the clocks within 0.5 % of `khz`, rounded outwards. sisfb runs the encoder further off.
+fn clocks_near(khz: u32) -> RangeInclusive<u32> {
+    let slack = khz.div_ceil(200);
+    khz - slack..=khz + slack
+}
+
 impl Row {
+    /// Returns the rate of P-Out, as a mode has it: stm takes only a clock within 50 Hz of that.
+    ///
+    /// The true rate differs by about as much as the crystal may.
+    pub(crate) fn clock_hz(&self) -> u32 {
+        self.clock_khz * 1000
+    }
+
     /// Returns the timing, with HSYNC starting where the row's SAV expects it.
     ///
     /// The pulse is short, so that little is lost if the chip counts from its end after all.
@@ -186,9 +218,8 @@ impl Row {
         self.has_size(mode) && (self.h[1], self.v[2]) == (mode.h.total, mode.v.total)
     }
 
-    /// Returns the clocks within 0.5 %, rounded outwards. sisfb runs the encoder further off.
+    /// Returns the clocks that the row takes.
     pub(crate) fn clocks_khz(&self) -> RangeInclusive<u32> {
-        let slack = self.clock_khz.div_ceil(200);
-        self.clock_khz - slack..=self.clock_khz + slack
+        clocks_near(self.clock_khz)
     }
 }

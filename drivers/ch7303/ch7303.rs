@@ -32,21 +32,19 @@ use kernel::{
     prelude::*,
 };
 use kms::{
-    display::{Display, Power},
-    of::Node,
-    pm::{Sleep, Sleeping},
+    sys::{
+        of::Node,
+        pm::{Sleep, Sleeping},
+    },
+    transmitter::{Client, Power, Probe, Registration},
 };
 use part::Part;
 
-struct Ch7303 {
-    display: Display<Chip>,
-    /// Dropped after `display`, as turning an output off may switch these lines.
-    _gpio: Option<kms::gpio::chip::Registration<gpio::Pins>>,
-}
+struct Ch7303;
 
 impl Ch7303 {
-    fn start(dev: &I2cClient<Core<'_>>, part: Part) -> Result<Self> {
-        let client = kms::i2c::Client::new(dev)?;
+    fn start(dev: &I2cClient<Core<'_>>, part: Part) -> Result<Registration<Chip>> {
+        let client = Client::new(dev)?;
         let (dev, irq) = (dev.as_ref(), client.irq());
         let node = Node::of(dev)?;
         let has_gpios = node.flag(c"gpio-controller")?;
@@ -56,31 +54,18 @@ impl Ch7303 {
         let (config, input) = devicetree::read(&node, &client, part)?;
         let power = Power::get(&node, devicetree::SUPPLIES)?;
 
-        let mut display = Display::new(dev, config, Chip::new(client, config), power, irq)?;
-        display.add_debugfs("ch7303", debugfs::fill)?;
-        let pins = gpio::Pins {
-            chip: display.handle(),
-            has_interrupt: irq.is_some(),
-        };
-        let mut this = Self {
-            _gpio: has_gpios
-                .then(|| kms::gpio::chip::Registration::new(dev, pins))
-                .transpose()?,
-            display,
-        };
-        this.display.publish(input)?;
+        let probe = Probe::new(&node, config, Chip::new(client, config), power, [input])?;
+        probe.add_debugfs("ch7303", debugfs::fill)?;
+        if has_gpios {
+            probe.add_gpios(gpio::Pins {
+                chip: probe.handle(),
+                has_interrupt: irq.is_some(),
+            })?;
+        }
+        let irq = irq.filter(|_| config.hotplug == config::Hotplug::Interrupt);
+        let registration = probe.register(irq)?;
         dev_info!(dev, "found a {}\n", part.name());
-        Ok(this)
-    }
-}
-
-impl Sleep for Ch7303 {
-    fn suspend(&self) {
-        self.display.suspend();
-    }
-
-    fn resume(&self) {
-        self.display.resume();
+        Ok(registration)
     }
 }
 
@@ -96,17 +81,20 @@ kernel::of_device_table!(
 
 impl i2c::Driver for Ch7303 {
     type IdInfo = Part;
-    type Data<'bound> = Self;
+    type Data<'bound> = Registration<Chip>;
 
     const OF_ID_TABLE: Option<of::IdTable<Part>> = Some(&OF_TABLE);
 
     #[allow(refining_impl_trait)]
-    fn probe<'bound>(dev: &'bound I2cClient<Core<'_>>, part: Option<&'bound Part>) -> Result<Self> {
+    fn probe<'bound>(
+        dev: &'bound I2cClient<Core<'_>>,
+        part: Option<&'bound Part>,
+    ) -> Result<Registration<Chip>> {
         part.ok_or(ENODEV).and_then(|&part| Self::start(dev, part))
     }
 
-    fn shutdown<'bound>(_dev: &'bound I2cClient<Core<'_>>, this: Pin<&Self>) {
-        this.suspend();
+    fn shutdown<'bound>(_dev: &'bound I2cClient<Core<'_>>, chip: Pin<&Registration<Chip>>) {
+        chip.suspend();
     }
 }
 

@@ -8,10 +8,14 @@ use super::{
 };
 use kernel::time::{delay::fsleep, Delta};
 use kms::{
-    display::{self, Watch},
-    drm::connector::Status,
-    i2c::Client,
-    pure::{board::OutputState, fault::Fault, register::Write},
+    pure::{
+        board::{OutputState, Watch},
+        chip,
+        fault::Fault,
+        presence::Status,
+        register::Write,
+    },
+    transmitter::Client,
 };
 
 impl Port for Client {
@@ -31,7 +35,7 @@ impl Port for Client {
 
 pub(crate) type Chip = Sequencer<Client>;
 
-impl display::Chip for Chip {
+impl chip::Chip for Chip {
     type Board = Config;
     type Fault = Fault;
 
@@ -54,12 +58,16 @@ impl display::Chip for Chip {
         self.extras.forced.is_some()
     }
 
-    fn seize(&mut self) -> Result<(), Fault> {
-        Sequencer::seize(self)
+    fn take_over(&mut self) -> Result<(), Fault> {
+        Sequencer::take_over(self)
     }
 
     fn start(&mut self) -> Result<(), Fault> {
         Sequencer::start(self)
+    }
+
+    fn has_kept_picture(&mut self) -> Result<bool, Fault> {
+        Sequencer::has_kept_picture(self)
     }
 
     fn apply(&mut self, outputs: &[OutputState]) -> Result<(), Fault> {

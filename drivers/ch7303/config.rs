@@ -23,9 +23,13 @@ pub(crate) const YPBPR: usize = 2;
 pub(crate) const BRIGHTNESS: usize = 0;
 pub(crate) const HPOS: usize = 1;
 pub(crate) const VPOS: usize = 2;
+pub(crate) const VPOS_DOWN: usize = 3;
 
 /// HP and VP have nine bits. VP must stay within a field, and the shortest has 525 lines.
 pub(crate) const MAX_POSITION: u16 = 511;
+
+/// The longest front porch of any YPbPr mode, less the line that must stay.
+pub(crate) const MAX_LINES_DOWN: u16 = 9;
 
 /// The limits of XCLK (section 4.5).
 const XCLK_MIN_KHZ: u32 = 25_000;
@@ -65,11 +69,11 @@ pub(crate) struct Config {
     pub(crate) hotplug: Hotplug,
     /// Which outputs lead anywhere.
     pub(crate) jacks: [bool; 3],
-    pub(crate) controls: [Control; 3],
+    pub(crate) controls: [Control; 4],
 }
 
 /// Returns the controls of [`YPBPR`] with these defaults.
-pub(crate) const fn controls(brightness: u16, hpos: u16, vpos: u16) -> [Control; 3] {
+pub(crate) const fn controls(brightness: u16, hpos: u16, vpos: u16, down: u16) -> [Control; 4] {
     [
         Control {
             property: &Property::Brightness,
@@ -82,6 +86,10 @@ pub(crate) const fn controls(brightness: u16, hpos: u16, vpos: u16) -> [Control;
         Control {
             property: &Property::Range(c"vpos", MAX_POSITION),
             default: vpos,
+        },
+        Control {
+            property: &Property::Range(c"vpos down", MAX_LINES_DOWN),
+            default: down,
         },
     ]
 }
@@ -103,17 +111,18 @@ impl Config {
     }
 
     /// Returns the usable formats. Those that fill the bus lead, as most controllers take the first.
+    ///
+    /// With a VGA jack all RGB comes first: the datasheet disagrees with itself on YCrCb there.
     pub(crate) fn usable_formats(&self) -> impl Iterator<Item = Format> + '_ {
-        let all = || {
-            format::ALL
-                .iter()
-                .map(|&(_, format)| format)
-                .filter(|&f| self.carries(f))
+        let leads = |format: Format| {
+            format.width == self.bus_width && !(self.jacks[VGA] && format.is_ycrcb())
         };
-        let full = |format: &Format| format.width == self.bus_width;
-        all()
-            .filter(full)
-            .chain(all().filter(move |format| !full(format)))
+        [true, false]
+            .into_iter()
+            .flat_map(move |is_first| {
+                let all = format::ALL.iter().map(|&(_, format)| format);
+                all.filter(move |&format| leads(format) == is_first && self.carries(format))
+            })
             .map(|format| Format {
                 code: self.lanes.map_or(format.code, |lanes| lanes.code),
                 ..format
@@ -152,16 +161,13 @@ impl Board for Config {
         Ok(())
     }
 
-    fn retime(&self, output: usize, mode: &Mode, _values: &Values) -> Option<Mode> {
-        let centred = hdtv::find(mode).ok()?.centre(mode);
-        (output == YPBPR && centred != *mode).then_some(centred)
+    fn retime(&self, output: usize, mode: &Mode, values: &Values) -> Option<Mode> {
+        let placed = hdtv::find(mode).ok()?.place(mode, values[VPOS_DOWN]);
+        (output == YPBPR && placed != *mode).then_some(placed)
     }
 
-    fn check_format(&self, output: usize, code: BusFormat) -> Result<(), Refusal> {
-        if output == VGA && self.format(code).is_ycrcb() {
-            return Err(Refusal::Because("VGA needs RGB input"));
-        }
-        Ok(())
+    fn changes_timing(&self, output: usize, old: &Values, new: &Values) -> bool {
+        output == YPBPR && old[VPOS_DOWN] != new[VPOS_DOWN]
     }
 
     fn check_pair(&self, a: usize, b: usize) -> Result<(), Refusal> {
@@ -175,10 +181,8 @@ impl Board for Config {
         hdtv::modes().filter(move |_| output == YPBPR)
     }
 
-    fn controls(&self, output: usize) -> &[Control] {
-        match output {
-            YPBPR => &self.controls,
-            _ => &[],
-        }
+    fn controls(&self, output: usize) -> impl Iterator<Item = Control> {
+        let all = self.controls.iter().copied();
+        all.filter(move |_| output == YPBPR)
     }
 }

@@ -12,11 +12,11 @@ use super::{
 };
 use kernel::{debugfs::ScopedDir, fmt, prelude::*, uaccess::UserSliceReader};
 use kms::{
-    display::Handle,
     pure::{
         board::{Board, Stream},
         mode::Mode,
     },
+    transmitter::Handle,
 };
 
 const PATTERNS: [(&str, Pattern); 4] = [
@@ -34,7 +34,7 @@ pub(crate) fn fill<'a>(chip: &'a Handle<Chip>, dir: &ScopedDir<'a, '_>) {
 
 fn registers(chip: &Handle<Chip>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let layouts = chip.board().part.layouts();
-    kms::log::dump_registers(f, layouts, &mut |address| {
+    kms::sys::log::dump_registers(f, layouts, &mut |address| {
         chip.run(|chip| Port::read(&mut chip.port, address))
     })
 }
@@ -100,15 +100,14 @@ fn forced<'a>(
             _ => return Err("only +hsync, -hsync, +vsync and -vsync may follow"),
         }
     }
-    let format = config
-        .formats(output)
-        .find(|&format| config.check_format(output, format).is_ok());
+    let format = config.formats(output).next();
     Ok((
         output,
         Stream {
             mode,
             adjusted: mode,
-            format: format.ok_or("VGA needs RGB input")?,
+            format: format.ok_or("the wiring carries no pixel format")?,
+            panel_format: None,
         },
     ))
 }

@@ -3,13 +3,16 @@
 //! Reads the binding in `dt-bindings/chrontel,ch7303.yaml`.
 
 use super::{
-    config::{self, Config, Hotplug, DVI, MAX_POSITION, VGA, YPBPR},
+    config::{self, Config, Hotplug, DVI, MAX_LINES_DOWN, MAX_POSITION, VGA, YPBPR},
     format,
     part::Part,
     regs::Hp,
 };
 use kernel::prelude::*;
-use kms::{display::Input, drm::sink::Signal, i2c::Client, of::Node};
+use kms::{
+    sys::of::Node,
+    transmitter::{Client, Input, Signal},
+};
 
 /// In the order of turning on: the logic before its I/O and the analog blocks.
 pub(crate) const SUPPLIES: &[&CStr] = &[c"dvdd", c"vddv", c"avdd", c"tvdd", c"dac-vdd"];
@@ -68,6 +71,8 @@ fn config(node: &Node<'_>, part: Part) -> Result<Config> {
             node.up_to(c"chrontel,hpos", MAX_POSITION)?
                 .unwrap_or(Hp::DEFAULT.hp().into()),
             node.up_to(c"chrontel,vpos", MAX_POSITION)?.unwrap_or(0),
+            node.up_to(c"chrontel,vpos-down", MAX_LINES_DOWN)?
+                .unwrap_or(0),
         ),
     };
 
@@ -124,7 +129,7 @@ pub(crate) fn read<'a>(
     client.check_irq(node)?;
     let mut config = config(node, part)?;
 
-    if !part.has_hdtv() && node.endpoint(3).is_some() {
+    if !part.has_hdtv() && node.endpoint(3).is_some_and(|ypbpr| ypbpr.is_linked()) {
         return Err(node.error(
             EINVAL,
             fmt!("port@3 is YPbPr, which the CH7301 lacks; its outputs are port@1 and port@2"),
@@ -136,18 +141,19 @@ pub(crate) fn read<'a>(
     let vga = input.wire(VGA, 2, Signal::Vga)?;
     config.jacks = [dvi, vga, input.wire(YPBPR, 3, Signal::Component)?];
     input.require_output()?;
-    if vga && config.usable_formats().all(|format| format.is_ycrcb()) {
-        let why = fmt!("port@2 (VGA) needs RGB, but bus-width, bus-type and chrontel,input-format allow only YCrCb");
-        return Err(node.error(EINVAL, why));
+    if vga && config.embedded_sync {
+        let why = "port@2 (VGA) needs H and V, but bus-type asks for embedded sync";
+        return Err(node.error(EINVAL, fmt!("{why}")));
     }
 
-    if client.irq().is_some() {
-        if !dvi {
-            return Err(node.invalid(
-                c"interrupts",
-                "reports DVI hot-plug, but port@1 (DVI) is not wired; wire that, or leave this out",
-            ));
-        }
+    // A variant of the board that lacks the jack keeps the line.
+    if client.irq().is_some() && node.endpoint(1).is_none() {
+        return Err(node.invalid(
+            c"interrupts",
+            "reports DVI hot-plug, but port@1 (DVI) is not wired; wire that, or leave this out",
+        ));
+    }
+    if client.irq().is_some() && dvi {
         config.hotplug = Hotplug::Interrupt;
         input.use_own_pin(DVI);
     } else if input.may_have_line(DVI) {

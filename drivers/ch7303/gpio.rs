@@ -4,7 +4,7 @@
 
 use super::chip::Chip;
 use kernel::prelude::*;
-use kms::{display::Handle, gpio::chip::Lines};
+use kms::{sys::gpio::chip::Lines, transmitter::Handle};
 
 pub(crate) struct Pins {
     pub(crate) chip: Handle<Chip>,

@@ -47,13 +47,13 @@ const fn row(number: u8, code: u8, clock_khz: u32, h: [u16; 4], v: [u16; 4], slo
 }
 
 /// Table 14, led by the row that every component display takes.
+///
+/// `video=` gets the first row of its size and rate, so CTA-861's come before those of 1250 lines.
 #[rustfmt::skip]
 pub(crate) static ROWS: [Row; 17] = [
     row(48, dm::<0, 0, 0>(),  27_000, [ 720,  736,  798,  858], [ 480,  489,  495,  525], false),
     row(49, dm::<1, 0, 0>(),  27_027, [ 720,  736,  798,  858], [ 483,  489,  495,  525], false),
     row(50, dm::<0, 2, 1>(),  74_250, [1280, 1390, 1430, 1650], [ 720,  725,  730,  750], true),
-    row(51, dm::<0, 1, 1>(),  74_250, [1920, 2067, 2133, 2376], [1080, 1090, 1100, 1250], false),
-    row(52, dm::<1, 2, 4>(), 148_500, [1920, 2067, 2133, 2376], [1080, 1090, 1095, 1250], false),
     row(53, dm::<1, 1, 1>(),  74_250, [1920, 2008, 2052, 2200], [1080, 1084, 1094, 1125], true),
     row(54, dm::<2, 1, 1>(),  74_250, [1920, 2448, 2492, 2640], [1080, 1084, 1094, 1125], false),
     row(55, dm::<2, 2, 4>(), 148_500, [1920, 2008, 2052, 2200], [1080, 1084, 1089, 1125], true),
@@ -62,6 +62,8 @@ pub(crate) static ROWS: [Row; 17] = [
     row(58, dm::<5, 2, 1>(),  74_250, [1920, 2558, 2602, 2750], [1080, 1084, 1089, 1125], true),
     row(59, dm::<6, 2, 1>(),  74_250, [1920, 2448, 2492, 2640], [1080, 1084, 1089, 1125], false),
     row(60, dm::<2, 0, 0>(),  27_000, [ 720,  732,  796,  864], [ 576,  581,  586,  625], false),
+    row(51, dm::<0, 1, 1>(),  74_250, [1920, 2067, 2133, 2376], [1080, 1090, 1100, 1250], false),
+    row(52, dm::<1, 2, 4>(), 148_500, [1920, 2067, 2133, 2376], [1080, 1090, 1095, 1250], false),
     // Table 14 says 858 pixels a line, but only Table 4's 856 give this clock.
     row(63, dm::<0, 0, 2>(),  26_937, [ 720,  734,  796,  856], [ 480,  489,  495,  525], false),
     row(64, dm::<1, 0, 2>(),  26_964, [ 720,  734,  796,  856], [ 483,  489,  495,  525], false),
@@ -88,15 +90,21 @@ impl Row {
         slow - slow.div_ceil(200)..=fast + fast.div_ceil(200)
     }
 
-    /// Returns `mode` with its syncs where they centre the picture.
-    pub(crate) fn centre(&self, mode: &Mode) -> Mode {
+    /// Returns `mode` with its syncs where they put the picture `lines_down` below the centre.
+    ///
+    /// VP only moves it up. An earlier VSYNC moves it down, until one line of each field's front
+    /// porch is left.
+    pub(crate) fn place(&self, mode: &Mode, lines_down: u16) -> Mode {
+        let (mut v, fields) = (self.mode.v, 1 + u16::from(self.mode.interlaced));
+        let lines = lines_down.min(v.sync_start - v.active - fields) / fields * fields;
+        (v.sync_start, v.sync_end) = (v.sync_start - lines, v.sync_end - lines);
         let axis = |own: Axis, asked: Axis| Axis {
             sync_high: asked.sync_high,
             ..own
         };
         Mode {
             h: axis(self.mode.h, mode.h),
-            v: axis(self.mode.v, mode.v),
+            v: axis(v, mode.v),
             ..*mode
         }
     }

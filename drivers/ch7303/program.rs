@@ -183,7 +183,7 @@ impl Program {
                     .with_vsp(adjusted.v.sync_high)
                     .write(),
                 Dsp::DEFAULT
-                    .with_t_rgb(format.is_ycrcb() && dvi.is_some())
+                    .with_t_rgb(format.is_ycrcb() && dvi.or(vga).is_some())
                     // Embedded syncs are high until a 0 here flips them, both at once.
                     .with_tmsyo(config.embedded_sync && adjusted.h.sync_high)
                     .write(),

@@ -69,14 +69,27 @@ impl<P: Port> Sequencer<P> {
         self.shadow.update(write, |write| self.port.write(write))
     }
 
-    /// Returns whether the chip still has its settings, by one that a reset would have changed.
-    fn is_intact(&mut self) -> Result<bool, Fault> {
+    /// Returns a setting that a reset would have changed.
+    fn witness(&self) -> Option<Write> {
         // These two also show the levels of pins.
         let is_plain = |write: &Write| !matches!(write.address, Cd::ADDRESS | Gpio::ADDRESS);
-        let witness = self.shadow.witnesses(LAYOUTS).find(is_plain);
-        witness.map_or(Ok(true), |Write { address, value }| {
+        self.shadow.witnesses(LAYOUTS).find(is_plain)
+    }
+
+    /// Returns whether the chip still has its settings, as far as that can be told.
+    fn is_intact(&mut self) -> Result<bool, Fault> {
+        self.witness().map_or(Ok(true), |Write { address, value }| {
             Ok(self.port.read(address)? == value)
         })
+    }
+
+    /// Returns whether a picture was up, and the chip is proved to have kept its settings.
+    pub(crate) fn has_kept_picture(&mut self) -> Result<bool, Fault> {
+        if self.clock_khz.is_none() || self.witness().is_none() {
+            return Ok(false);
+        }
+        self.identify()?;
+        self.is_intact()
     }
 
     fn require_intact(&mut self, intact: bool) -> Result<(), Fault> {
@@ -180,12 +193,12 @@ impl<P: Port> Sequencer<P> {
     /// Checks the chip's identity, and resets it.
     pub(crate) fn start(&mut self) -> Result<(), Fault> {
         self.identify()?;
-        self.seize()
+        self.take_over()
     }
 
     /// Resets the chip.
-    pub(crate) fn seize(&mut self) -> Result<(), Fault> {
-        self.firmware = None;
+    pub(crate) fn take_over(&mut self) -> Result<(), Fault> {
+        (self.firmware, self.clock_khz) = (None, None);
         self.shadow.forget();
         // Firmware may have changed reserved bits and registers that have no description.
         self.write(Res::DEFAULT.with_resetib(false).with_resetdb(false).write())?;
@@ -212,8 +225,14 @@ impl<P: Port> Sequencer<P> {
         if next.res.resetdb() && !checked_later && !self.is_intact()? {
             self.shadow.forget();
         }
-        // After a failure it is not known whether the data path has been reset.
-        let was_khz = self.clock_khz.take();
+        // A failed write, as in the sensing of a load, must not make a lit DVI pass for dark.
+        if self.clock_khz.is_some() && self.shadow.get::<Pm>().is_none() {
+            let pm = self.read::<Pm>()?;
+            self.shadow.assume(&[pm.write()]);
+        }
+        // After a failure on a new clock, it is not known whether the data path has been reset.
+        let was_khz = self.clock_khz;
+        self.clock_khz = was_khz.filter(|_| was_khz == next.clock_khz);
         next.run(&mut self.shadow, was_khz, &mut |write| {
             self.port.write(write)
         })?;

@@ -13,64 +13,80 @@
 mod chip;
 mod command;
 mod config;
-mod ddc;
 mod debugfs;
 mod devicetree;
+mod mux;
 mod presence;
 mod program;
 mod regs;
+mod switch;
 mod timing;
 
 use chip::Chip;
 use config::Config;
-use ddc::Ddc;
 use kernel::{
-    device::Core,
+    device::{Core, Device},
     i2c::{self, I2cClient},
     of,
     prelude::*,
     sync::{Arc, SetOnce},
 };
 use kms::{
-    display::{Display, Power},
-    i2c::{adapter, Client},
-    log::Text,
-    of::Node,
-    pm::{Sleep, Sleeping},
+    sys::{
+        log::Text,
+        of::Node,
+        pm::{Sleep, Sleeping},
+    },
+    transmitter::{Client, Power, Probe, Registration},
 };
+use mux::Quiet;
 use program::{PORTS, PORT_A, PORT_B};
+use regs::Route;
+use switch::Switch;
 
-struct Ch7319 {
-    display: Display<Chip>,
-    /// Dropped after `display`, whose references to them the I2C core would wait for.
-    adapters: [Option<adapter::Registration<Ddc>>; PORTS],
-}
+struct Ch7319;
 
 impl Ch7319 {
-    fn start(dev: &I2cClient<Core<'_>>) -> Result<Self> {
+    /// Returns how to reach what the board has behind the chip's switch, and logs what is amiss.
+    fn way_through(dev: &Device, client: &Client, has_ddc: bool, has_prom: bool) -> Option<Quiet> {
+        let way = (has_ddc || has_prom).then(|| switch::way(client.bus(), client.address()))?;
+        let is_above = |max| client.bus_hz().is_some_and(|hz| hz > max);
+        match way {
+            Err(why) if has_ddc => dev_warn!(
+                dev,
+                "no EDID through the chip: {why}; wire DDC to a ddc-i2c-bus\n"
+            ),
+            Ok(_) if has_ddc && is_above(switch::DDC_MAX_HZ) => {
+                dev_warn!(
+                    dev,
+                    "the bus's clock-frequency is above the 100 kHz of DDC\n"
+                )
+            }
+            _ => {}
+        }
+        match way {
+            Err(why) if has_prom => dev_warn!(dev, "i2c-prom is left out: {why}\n"),
+            Ok(_) if has_prom && is_above(switch::PROM_MAX_HZ) => {
+                dev_warn!(
+                    dev,
+                    "the bus's clock-frequency is above the 400 kHz of i2c-prom\n"
+                )
+            }
+            _ => {}
+        }
+        way.ok()
+    }
+
+    fn start(dev: &I2cClient<Core<'_>>) -> Result<Registration<Chip>> {
         let client = Client::new(dev)?;
         let (dev, irq) = (dev.as_ref(), client.irq());
         let (bus, address) = (client.bus().clone(), client.address());
         let node = Node::of(dev)?;
-        let (wiring, mut input) = devicetree::read(&node, &client)?;
+        let (wiring, input) = devicetree::read(&node, &client)?;
         let power = Power::get(&node, devicetree::SUPPLIES)?;
-        let quiet = match (wiring.ddc != [false; PORTS]).then(|| ddc::way(&bus, address)) {
-            Some(Err(why)) => {
-                dev_warn!(
-                    dev,
-                    "no EDID through the chip: {why}; wire DDC to a ddc-i2c-bus\n"
-                );
-                None
-            }
-            way => way.and_then(Result::ok),
-        };
-        let has_ddc = quiet.is_some();
-        if has_ddc && client.bus_hz().is_some_and(|hz| hz > ddc::MAX_HZ) {
-            dev_warn!(
-                dev,
-                "the bus's clock-frequency is above the 100 kHz of DDC\n"
-            );
-        }
+        let prom = node.child(c"i2c-prom");
+        let quiet = Self::way_through(dev, &client, wiring.ddc != [false; PORTS], prom.is_some());
+        let has_switch = quiet.is_some();
 
         let clocks = Arc::new(SetOnce::new(), GFP_KERNEL)?;
         let config = Config {
@@ -78,41 +94,41 @@ impl Ch7319 {
         };
         let own_ddc = [PORT_A, PORT_B].map(|port| input.ddc(port));
         let chip = Chip::new(client, wiring, own_ddc, quiet);
-        let mut display = Display::new(dev, config, chip, power, irq)?;
-        display.add_debugfs("ch7319", debugfs::fill)?;
-        let abilities = display.handle().peek(|chip| chip.encoder.abilities)?;
+        let mut probe = Probe::new(&node, config, chip, power, [input])?;
+        probe.add_debugfs("ch7319", debugfs::fill)?;
+        let abilities = probe.handle().peek(|chip| chip.encoder.abilities)?;
         clocks.populate(abilities.clocks);
 
-        let chip = Text(dev.name());
-        let adapter = |port: usize, name: &str, wanted: bool| {
-            let register = || {
-                let ddc = Ddc {
-                    chip: display.handle(),
-                    port,
-                    address,
-                };
-                adapter::Registration::new(dev, bus.clone(), fmt!("ch7319 {chip} DDC {name}"), ddc)
-            };
-            (wanted && has_ddc).then(register).transpose()
-        };
-        let mut this = Self {
-            adapters: [
-                adapter(PORT_A, "A", wiring.ddc[PORT_A])?,
-                adapter(PORT_B, "B", wiring.ddc[PORT_B])?,
-            ],
-            display,
-        };
         let is_one_bus = abilities.steers && wiring.ports == [true; PORTS];
-        // Nothing may fail until `publish` has taken `input`, which would outlive the adapters.
-        for (port, adapter) in this.adapters.iter().enumerate() {
-            if let Some(adapter) = adapter {
-                input.set_ddc(port, adapter.bus(), is_one_bus);
+        let name = Text(dev.name());
+        let behind = |probe: &Probe<'_, Chip>, route| {
+            let chip = probe.handle();
+            (
+                bus.clone(),
+                Switch {
+                    chip,
+                    route,
+                    address,
+                },
+            )
+        };
+        if has_switch && prom.is_some() {
+            probe.add_bus(
+                behind(&probe, Route::Prom),
+                fmt!("ch7319 {name} PROM"),
+                prom.as_ref(),
+            )?;
+        }
+        for (port, letter) in [(PORT_A, "A"), (PORT_B, "B")] {
+            if has_switch && wiring.ddc[port] {
+                let ddc = behind(&probe, abilities.ddc(port));
+                probe.add_ddc(port, ddc, fmt!("ch7319 {name} DDC {letter}"), is_one_bus)?;
             }
             if irq.is_some() && abilities.interrupts_for(port) {
-                input.use_own_pin(port);
+                probe.use_own_pin(port);
             }
         }
-        this.display.publish(input)?;
+        let registration = probe.register(irq)?;
 
         let [vendor, device, revision] = abilities.id;
         let outputs = if abilities.steers {
@@ -125,17 +141,7 @@ impl Ch7319 {
             dev,
             "found {vendor:02x}:{device:02x} revision {revision:02x}, {outputs}, {min} to {max} kHz\n"
         );
-        Ok(this)
-    }
-}
-
-impl Sleep for Ch7319 {
-    fn suspend(&self) {
-        self.display.suspend();
-    }
-
-    fn resume(&self) {
-        self.display.resume();
+        Ok(registration)
     }
 }
 
@@ -143,17 +149,20 @@ kernel::of_device_table!(OF_TABLE, (), [(of::DeviceId::new(c"chrontel,ch7319"), 
 
 impl i2c::Driver for Ch7319 {
     type IdInfo = ();
-    type Data<'bound> = Self;
+    type Data<'bound> = Registration<Chip>;
 
     const OF_ID_TABLE: Option<of::IdTable<()>> = Some(&OF_TABLE);
 
     #[allow(refining_impl_trait)]
-    fn probe<'bound>(dev: &'bound I2cClient<Core<'_>>, _info: Option<&'bound ()>) -> Result<Self> {
+    fn probe<'bound>(
+        dev: &'bound I2cClient<Core<'_>>,
+        _info: Option<&'bound ()>,
+    ) -> Result<Registration<Chip>> {
         Self::start(dev)
     }
 
-    fn shutdown<'bound>(_dev: &'bound I2cClient<Core<'_>>, this: Pin<&Self>) {
-        this.suspend();
+    fn shutdown<'bound>(_dev: &'bound I2cClient<Core<'_>>, chip: Pin<&Registration<Chip>>) {
+        chip.suspend();
     }
 }
 

@@ -5,22 +5,28 @@
 use super::{
     command::{Bus, Fault, MAX_WRITES},
     config::Config,
+    mux::Quiet,
     presence::{Signs, Wiring},
     program::{Encoder, PORTS},
-    regs::STATUS,
+    regs::{Route, STATUS},
 };
 use kernel::{
     prelude::*,
     time::{delay::fsleep, Delta, Instant, Monotonic},
 };
 use kms::{
-    display::{self, Watch},
-    drm::{connector::Status, edid::ddc_answers},
-    i2c::{self, Client, Message, Quiet},
-    pure::{board::OutputState, fault::Fault as Common, transfer::EDID_ADDRESS},
+    pure::{
+        board::{OutputState, Watch},
+        chip::{self, ChipError},
+        fault::Fault as Common,
+        presence::Status,
+        transfer::EDID_ADDRESS,
+    },
+    sys::i2c::{Message, Transfer},
+    transmitter::{Client, Ddc},
 };
 
-impl display::Fault for Fault {
+impl ChipError for Fault {
     fn errno(&self) -> Error {
         match *self {
             Self::Common(fault) => fault.errno(),
@@ -34,23 +40,27 @@ impl display::Fault for Fault {
     fn is_transient(&self) -> bool {
         self.may_pass()
     }
+
+    fn is_wrong_chip(&self) -> bool {
+        matches!(self, Self::Unfit(_))
+    }
 }
 
-/// Does what [`i2c::Locked::send`] does.
-type Transfer<'a> = &'a mut dyn FnMut(&mut [Message<'_>], usize) -> Result;
+/// Does what `Locked::send` does.
+type Sender<'a> = &'a mut dyn FnMut(&mut [Message<'_>], usize) -> Result;
 
 /// The serial port for the length of one operation, with or without the bus locked.
 struct Port<'a> {
     address: u16,
-    transfer: Transfer<'a>,
+    send: Sender<'a>,
     start: Instant<Monotonic>,
 }
 
 impl<'a> Port<'a> {
-    fn new(address: u16, transfer: Transfer<'a>) -> Self {
+    fn new(address: u16, send: Sender<'a>) -> Self {
         Self {
             address,
-            transfer,
+            send,
             start: Instant::now(),
         }
     }
@@ -69,9 +79,9 @@ impl Bus for Port<'_> {
             *select = Message::write(self.address, &index);
             *read = Message::read(self.address, &mut value);
         }
-        // The last write and a read that follows it cannot be parted; see `ddc::way`.
+        // The last write and a read that follows it cannot be parted; see `switch::way`.
         let is_switch = register.is_some() && !writes.is_empty();
-        (self.transfer)(messages, if is_switch { 3 } else { 1 })?;
+        (self.send)(messages, if is_switch { 3 } else { 1 })?;
         Ok(value[0])
     }
 
@@ -94,8 +104,8 @@ pub(crate) struct Chip {
     client: Client,
     wiring: Wiring,
     /// The `ddc-i2c-bus` of each port's connector.
-    own_ddc: [Option<i2c::Bus>; PORTS],
-    /// How to reach DDC through the chip, if that can be done.
+    own_ddc: [Option<Ddc>; PORTS],
+    /// How to reach DDC and the PROM through the chip, if that can be done.
     quiet: Option<Quiet>,
     pub(crate) encoder: Encoder,
 }
@@ -104,7 +114,7 @@ impl Chip {
     pub(crate) fn new(
         client: Client,
         wiring: Wiring,
-        own_ddc: [Option<i2c::Bus>; PORTS],
+        own_ddc: [Option<Ddc>; PORTS],
         quiet: Option<Quiet>,
     ) -> Self {
         let interrupts = wiring.ports.map(|wired| wired && client.irq().is_some());
@@ -128,28 +138,28 @@ impl Chip {
         )
     }
 
-    /// Sends `messages` to the monitor on `port`, unless `outcome` shows that this has been done.
+    /// Sends `transfer` along `route`, unless `outcome` shows that this has been done.
     ///
-    /// So a fault of the chip can be retried without the monitor getting a message twice, and a
-    /// monitor that does not answer is no fault of the chip.
+    /// So a fault of the chip can be retried without the far end getting a message twice, and a
+    /// device that does not answer is no fault of the chip.
     pub(crate) fn forward(
         &mut self,
-        port: usize,
-        messages: &mut [Message<'_>],
+        route: Route,
+        transfer: &mut Transfer<'_, '_>,
         outcome: &mut Option<Result>,
     ) -> Result<(), Fault> {
         if outcome.is_some() {
             return Ok(());
         }
         self.talk(Encoder::wake)?;
-        let switched = self.switch_and_send(port, messages, outcome);
+        let switched = self.switch_and_send(route, transfer, outcome);
         switched.and(self.talk(Encoder::rest))
     }
 
     fn switch_and_send(
         &mut self,
-        port: usize,
-        messages: &mut [Message<'_>],
+        route: Route,
+        transfer: &mut Transfer<'_, '_>,
         outcome: &mut Option<Result>,
     ) -> Result<(), Fault> {
         let address = self.client.address();
@@ -164,10 +174,13 @@ impl Chip {
         let bus = above.as_mut().unwrap_or(&mut own);
         self.encoder.switch(
             &mut Port::new(address, &mut |messages, joined| bus.send(messages, joined)),
-            port,
+            route,
         )?;
-        *outcome = Some(bus.transfer(messages));
-        Ok(())
+        *outcome = Some(bus.transfer(transfer));
+        self.encoder.switch_back(
+            &mut Port::new(address, &mut |messages, joined| bus.send(messages, joined)),
+            route,
+        )
     }
 }
 
@@ -177,8 +190,8 @@ impl Signs for Chip {
     }
 
     fn answers(&mut self, port: usize) -> Result<bool, Fault> {
-        if let Some(Some(bus)) = self.own_ddc.get(port) {
-            return Ok(ddc_answers(bus));
+        if let Some(Some(ddc)) = self.own_ddc.get(port) {
+            return Ok(ddc.answers());
         }
         if self.quiet.is_none() {
             return Ok(false);
@@ -188,12 +201,13 @@ impl Signs for Chip {
             Message::write(EDID_ADDRESS, &[0]),
             Message::read(EDID_ADDRESS, &mut byte),
         ];
-        self.forward(port, &mut messages, &mut outcome)?;
+        let route = self.encoder.abilities.ddc(port);
+        self.forward(route, &mut Transfer::new(&mut messages), &mut outcome)?;
         Ok(matches!(outcome, Some(Ok(()))))
     }
 }
 
-impl display::Chip for Chip {
+impl chip::Chip for Chip {
     type Board = Config;
     type Fault = Fault;
 
@@ -208,13 +222,17 @@ impl display::Chip for Chip {
         self.talk(Encoder::inherit)
     }
 
-    fn seize(&mut self) -> Result<(), Fault> {
-        self.encoder.seize();
+    fn take_over(&mut self) -> Result<(), Fault> {
+        self.encoder.take_over();
         Ok(())
     }
 
     fn start(&mut self) -> Result<(), Fault> {
         self.talk(Encoder::start)
+    }
+
+    fn has_kept_picture(&mut self) -> Result<bool, Fault> {
+        self.talk(Encoder::has_kept_picture)
     }
 
     fn apply(&mut self, outputs: &[OutputState]) -> Result<(), Fault> {

@@ -115,7 +115,7 @@ pub(crate) struct Mailbox {
 impl Mailbox {
     /// Waits for a command that was left running, and fails if the chip has been reset.
     ///
-    /// The read also uses up a DDC route that was left open.
+    /// The read also ends a route that was left open.
     pub(crate) fn check(&mut self, bus: &mut dyn Bus) -> Result<(), Fault> {
         let mut status = Status(read(bus, STATUS)?);
         if !self.settled {
@@ -129,8 +129,13 @@ impl Mailbox {
         Ok(())
     }
 
-    /// Starts `command`, and returns its first status.
-    fn post(&mut self, bus: &mut dyn Bus, command: Command) -> Result<Status, Fault> {
+    /// Starts `command`, and returns what the register `early` holds before the STOP, if any.
+    fn send(
+        &mut self,
+        bus: &mut dyn Bus,
+        command: Command,
+        early: Option<u8>,
+    ) -> Result<u8, Fault> {
         if !self.settled {
             self.check(bus)?;
         }
@@ -143,12 +148,16 @@ impl Mailbox {
         self.settled = false;
         // This one may leave the power-on value.
         self.used &= command.opcode != Opcode::SetPower;
+        bus.exchange(writes.get(..count).unwrap_or(&writes), early)
+            .map_err(|error| Fault::Common(Common::Bus(OPCODE, error)))
+    }
+
+    /// Starts `command`, and returns its first status.
+    fn post(&mut self, bus: &mut dyn Bus, command: Command) -> Result<Status, Fault> {
         // Before the STOP the status may be that of the last command. Only the switch must be
         // asked then, as a transfer of its own would use the route up.
         let early = (command.opcode == Opcode::SwitchBus).then_some(STATUS);
-        let status = bus
-            .exchange(writes.get(..count).unwrap_or(&writes), early)
-            .map_err(|error| Fault::Common(Common::Bus(OPCODE, error)))?;
+        let status = self.send(bus, command, early)?;
         match early {
             Some(_) => Ok(Status(status)),
             None => read(bus, STATUS).map(Status),
@@ -189,21 +198,27 @@ impl Mailbox {
         Ok(())
     }
 
-    /// Leads the next transfer on the bus to `ddc`. The caller must keep others off the bus.
-    pub(crate) fn switch(&mut self, bus: &mut dyn Bus, ddc: Ddc) -> Result<(), Fault> {
-        let (command, start) = (Command::switch(ddc), bus.now_ms());
+    /// Leads the next transfer on the bus along `route`. The caller must keep others off the bus.
+    pub(crate) fn switch(&mut self, bus: &mut dyn Bus, route: Route) -> Result<(), Fault> {
+        let (command, start) = (Command::switch(route), bus.now_ms());
         let status = self.post(bus, command)?;
         self.finish(bus, command.opcode, status)?;
-        if status.is_busy() {
-            // Polling has used the route up, but has shown how long the chip takes. Ask again,
-            // and allow twice that without looking.
-            let took_ms = bus.now_ms().wrapping_sub(start).saturating_add(1);
-            match self.post(bus, command)? {
-                status if status.is_busy() => {
-                    bus.pause(took_ms.saturating_mul(2).min(TIMEOUT_MS) * 1000)
-                }
-                status => self.finish(bus, command.opcode, status)?,
+        // Polling has used the route up, but has shown how long the chip takes. So the switch is
+        // sent again, and gets twice that without a look.
+        let took_ms = bus.now_ms().wrapping_sub(start).saturating_add(1);
+        let mut is_slow = status.is_busy();
+        if matches!(route, Route::Prom) {
+            // Any access to the registers ends this route, maybe even that early read.
+            self.send(bus, command, None)?;
+        } else if is_slow {
+            let status = self.post(bus, command)?;
+            is_slow = status.is_busy();
+            if !is_slow {
+                self.finish(bus, command.opcode, status)?;
             }
+        }
+        if is_slow {
+            bus.pause(took_ms.saturating_mul(2).min(TIMEOUT_MS) * 1000);
         }
         // The transfer may fail before its START, and leave the route open.
         self.settled = false;

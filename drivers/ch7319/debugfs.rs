@@ -11,7 +11,7 @@ use kernel::{
     fmt::{self, Formatter},
     prelude::*,
 };
-use kms::display::Handle;
+use kms::transmitter::Handle;
 
 pub(crate) fn fill<'a>(chip: &'a Handle<Chip>, dir: &ScopedDir<'a, '_>) {
     dir.read_callback_file(c"status", chip, &status);

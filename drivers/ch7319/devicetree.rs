@@ -7,7 +7,10 @@ use super::{
     program::{PORT_A, PORT_B},
 };
 use kernel::prelude::*;
-use kms::{display::Input, drm::sink::Signal, i2c::Client, of::Node};
+use kms::{
+    sys::of::Node,
+    transmitter::{Client, Input, Signal},
+};
 
 /// In the order of turning on: the logic before its I/O and the analog blocks.
 pub(crate) const SUPPLIES: &[&CStr] =

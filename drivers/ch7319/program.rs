@@ -32,12 +32,17 @@ pub(crate) struct Abilities {
 
 impl Abilities {
     /// Returns the output and the DDC bus behind `port`.
-    fn route(&self, port: usize) -> (Outputs, Ddc) {
+    fn route(&self, port: usize) -> (Outputs, Route) {
         if port == PORT_B && !self.steers {
-            (Outputs::TMDS1, Ddc::Second)
+            (Outputs::TMDS1, Route::SecondDdc)
         } else {
-            (Outputs::TMDS0, Ddc::First)
+            (Outputs::TMDS0, Route::FirstDdc)
         }
+    }
+
+    /// Returns the way to the DDC lines of `port`.
+    pub(crate) fn ddc(&self, port: usize) -> Route {
+        self.route(port).1
     }
 
     /// Returns whether the chip can interrupt for `port`, and tell it from the other.
@@ -257,7 +262,7 @@ impl Encoder {
 
     /// Forgets everything, and asks the chip what it can do. No setting is changed but the targets.
     pub(crate) fn start(&mut self, bus: &mut dyn Bus) -> Result<(), Fault> {
-        self.seize();
+        self.take_over();
         self.mailbox = Mailbox::default();
         let [vendor, device, revision, _, _, _, low, high] =
             self.mailbox.query(bus, Opcode::Capabilities)?;
@@ -284,7 +289,7 @@ impl Encoder {
         Ok(())
     }
 
-    /// Returns whether firmware has left an output lit, which then stays so until [`Encoder::seize`].
+    /// Returns whether firmware has left an output lit, which then stays so until [`Encoder::take_over`].
     pub(crate) fn inherit(&mut self, bus: &mut dyn Bus) -> Result<bool, Fault> {
         (self.mailbox, self.known) = Default::default();
         let active = optional(self.mailbox.query(bus, Opcode::ActiveOutputs))?;
@@ -305,7 +310,7 @@ impl Encoder {
     }
 
     /// Has the next [`Encoder::apply`] rely on nothing that the chip holds.
-    pub(crate) fn seize(&mut self) {
+    pub(crate) fn take_over(&mut self) {
         (self.is_inherited, self.known) = Default::default();
     }
 
@@ -418,6 +423,17 @@ impl Encoder {
         self.guarded(bus, |this, bus| this.mailbox.check(bus))
     }
 
+    /// Returns whether a picture was up, and the chip has not been reset since its last command.
+    pub(crate) fn has_kept_picture(&mut self, bus: &mut dyn Bus) -> Result<bool, Fault> {
+        if !matches!(self.known.shown, Some(Some(_))) {
+            return Ok(false);
+        }
+        match self.verify(bus) {
+            Err(Fault::Common(Common::Reset)) => Ok(false),
+            result => result.map(|()| true),
+        }
+    }
+
     /// Some chips interrupt only once, so this arms them again. Returns whether it was the chip's.
     pub(crate) fn acknowledge(&mut self, bus: &mut dyn Bus) -> Result<bool, Fault> {
         self.known.armed = None;
@@ -436,10 +452,18 @@ impl Encoder {
         }
     }
 
-    /// Leads the next transfer to the DDC lines of `port`. The chip must be awake.
-    pub(crate) fn switch(&mut self, bus: &mut dyn Bus, port: usize) -> Result<(), Fault> {
-        let (_, ddc) = self.abilities.route(port);
-        self.guarded(bus, |this, bus| this.mailbox.switch(bus, ddc))
+    /// Leads the next transfer along `route`. The chip must be awake.
+    pub(crate) fn switch(&mut self, bus: &mut dyn Bus, route: Route) -> Result<(), Fault> {
+        self.guarded(bus, |this, bus| this.mailbox.switch(bus, route))
+    }
+
+    /// Follows that transfer. A STOP does not end the route to the PROM, which would go on hearing
+    /// the traffic of other devices.
+    pub(crate) fn switch_back(&mut self, bus: &mut dyn Bus, route: Route) -> Result<(), Fault> {
+        match route {
+            Route::Prom => self.guarded(bus, |this, bus| this.mailbox.check(bus)),
+            _ => Ok(()),
+        }
     }
 
     /// Returns the first `N` bytes of the answer to `opcode`, if the chip implements it.

@@ -116,11 +116,12 @@ pub(crate) enum Power {
     Off = 0x08,
 }
 
-/// Where the control bus can be switched to. These are the pins called DDC0 and DDC1.
+/// Where the control bus can be switched to. The datasheet calls the DDC pins DDC0 and DDC1.
 #[derive(Clone, Copy)]
-pub(crate) enum Ddc {
-    First = 0x02,
-    Second = 0x04,
+pub(crate) enum Route {
+    Prom = 0x01,
+    FirstDdc = 0x02,
+    SecondDdc = 0x04,
 }
 
 /// The only SDVO input, as the argument of [`Opcode::SetTargetInput`].
@@ -192,8 +193,8 @@ impl Command {
         Self::new(Opcode::SetPower, state as u64, 1)
     }
 
-    pub(crate) fn switch(ddc: Ddc) -> Self {
-        Self::new(Opcode::SwitchBus, ddc as u64, 1)
+    pub(crate) fn switch(route: Route) -> Self {
+        Self::new(Opcode::SwitchBus, route as u64, 1)
     }
 
     pub(crate) fn arguments(&self) -> impl Iterator<Item = u8> {

@@ -23,25 +23,23 @@ mod regs;
 use chip::Chip;
 use kernel::{device::Core, of, platform, prelude::*};
 use kms::{
-    display::{Display, Power},
-    of::Node,
-    pm::Sleeping,
+    sys::{of::Node, pm::Sleeping},
+    transmitter::{Power, Probe, Registration},
 };
 
 struct Ch8438;
 
 impl Ch8438 {
-    fn start(dev: &platform::Device<Core<'_>>) -> Result<Display<Chip>> {
+    fn start(dev: &platform::Device<Core<'_>>) -> Result<Registration<Chip>> {
         let dev = dev.as_ref();
         let node = Node::of(dev)?;
         let (config, input) = devicetree::read(&node)?;
         let power = Power::get(&node, devicetree::SUPPLIES)?;
         let chip = Chip::new(dev, config)?;
 
-        let mut display = Display::new(dev, config, chip, power, None)?;
-        display.add_debugfs("ch8438", debugfs::fill)?;
-        display.publish(input)?;
-        Ok(display)
+        let probe = Probe::new(&node, config, chip, power, [input])?;
+        probe.add_debugfs("ch8438", debugfs::fill)?;
+        probe.register(None)
     }
 }
 
@@ -49,7 +47,7 @@ kernel::of_device_table!(OF_TABLE, (), [(of::DeviceId::new(c"chrontel,ch8438"), 
 
 impl platform::Driver for Ch8438 {
     type IdInfo = ();
-    type Data<'bound> = Display<Chip>;
+    type Data<'bound> = Registration<Chip>;
 
     const OF_ID_TABLE: Option<of::IdTable<()>> = Some(&OF_TABLE);
 
@@ -57,7 +55,7 @@ impl platform::Driver for Ch8438 {
     fn probe<'bound>(
         dev: &'bound platform::Device<Core<'_>>,
         _info: Option<&'bound ()>,
-    ) -> Result<Display<Chip>> {
+    ) -> Result<Registration<Chip>> {
         Self::start(dev)
     }
 }

@@ -13,10 +13,13 @@ use kernel::{
     time::{delay::fsleep, Delta},
 };
 use kms::{
-    display::{self, Watch},
-    drm::connector::Status,
-    gpio::Output,
-    pure::{board::OutputState, fault::Fault},
+    pure::{
+        board::{OutputState, Watch},
+        chip,
+        fault::Fault,
+        presence::Status,
+    },
+    sys::gpio::Line,
 };
 
 fn pause(us: u32) {
@@ -24,9 +27,9 @@ fn pause(us: u32) {
 }
 
 struct Gpios {
-    sc: Output,
-    sd: Output,
-    com: Option<Output>,
+    sc: Line,
+    sd: Line,
+    com: Option<Line>,
 }
 
 impl Lines for Gpios {
@@ -56,13 +59,13 @@ impl Chip {
     /// Takes the lines, and leaves the serial port idle.
     pub(crate) fn new(dev: &Device, config: Config) -> Result<Self> {
         // SC goes first: if firmware has left SD low, its rise is then a stop.
-        let sc = Output::required(dev, c"sc", Some(true))?;
+        let sc = Line::required(dev, c"sc", Some(true))?;
         pause(SETTLE_US);
-        let sd = Output::required(dev, c"sd", Some(true))?;
+        let sd = Line::required(dev, c"sd", Some(true))?;
         pause(SETTLE_US);
         // Any other level than firmware's would switch its picture away.
         let com = (config.com == Com::Gpio)
-            .then(|| Output::required(dev, c"com", None))
+            .then(|| Line::required(dev, c"com", None))
             .transpose()?;
         Ok(Self {
             lines: Gpios { sc, sd, com },
@@ -73,7 +76,7 @@ impl Chip {
     }
 }
 
-impl display::Chip for Chip {
+impl chip::Chip for Chip {
     type Board = Config;
     type Fault = Fault;
 
@@ -99,7 +102,7 @@ impl display::Chip for Chip {
                 .any(|output| output.controls[SOURCE] == ANALOG)
     }
 
-    fn seize(&mut self) -> Result<(), Fault> {
+    fn take_over(&mut self) -> Result<(), Fault> {
         self.start()
     }
 

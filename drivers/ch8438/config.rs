@@ -106,7 +106,7 @@ impl Board for Config {
         mode.check_clock(1..=self.max_clock_khz)
     }
 
-    fn controls(&self, _output: usize) -> &[Control] {
-        &self.controls
+    fn controls(&self, _output: usize) -> impl Iterator<Item = Control> {
+        self.controls.iter().copied()
     }
 }

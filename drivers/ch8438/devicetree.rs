@@ -8,7 +8,11 @@ use super::{
     regs::R2,
 };
 use kernel::prelude::*;
-use kms::{display::Input, drm::sink::Signal, of::Node, pure::bus::Lanes};
+use kms::{
+    pure::bus::Lanes,
+    sys::of::Node,
+    transmitter::{Input, Signal},
+};
 
 /// In the order of turning on: the logic before the analog blocks.
 pub(crate) const SUPPLIES: &[&CStr] = &[c"dvdd", c"avdd"];

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! C declarations: generated from `helpers.h`.
+//! C declarations: generated from `helpers.c`.
 
 #![allow(
     clippy::all,
@@ -30,6 +30,8 @@ mod c {
 }
 
 pub use c::*;
+
+include!("../compat/drm/shapes.rs");
 
 #[cfg(COMPAT_DRM)]
 include!("../compat/drm/bindings.rs");

@@ -1,13 +1,50 @@
 // SPDX-License-Identifier: GPL-2.0
+/*
+ * Wrappers for the kernel's macros and inline functions. As with the kernel's own rust/helpers,
+ * this is also the input of bindgen, so the functions need no prototypes.
+ */
 
-#include "helpers.h"
-
+#include <linux/async.h>
+#include <linux/clk-provider.h>
+#include <linux/delay.h>
 #include <linux/fb.h>
+#include <linux/gpio/consumer.h>
+#include <linux/gpio/driver.h>
+#include <linux/i2c.h>
+#include <linux/interrupt.h>
 #include <linux/irq.h>
+#include <linux/media-bus-format.h>
+#include <linux/module.h>
+#include <linux/moduleparam.h>
+#include <linux/of_graph.h>
 #include <linux/of_irq.h>
+#include <linux/platform_device.h>
+#include <linux/sysfs.h>
+#include <linux/workqueue.h>
 
+#include <drm/drm_atomic.h>
+#include <drm/drm_atomic_state_helper.h>
+#include <drm/drm_bridge.h>
+#include <drm/drm_connector.h>
+#include <drm/drm_drv.h>
+#include <drm/drm_edid.h>
 #include <drm/drm_fb_helper.h>
 #include <drm/drm_file.h>
+#include <drm/drm_managed.h>
+#include <drm/drm_modeset_helper_vtables.h>
+#include <drm/drm_print.h>
+#include <drm/drm_probe_helper.h>
+
+#ifdef __BINDGEN__
+/* bindgen cannot expand BIT(). */
+static const u32 KMS_DL_FLAG_STATELESS = DL_FLAG_STATELESS;
+static const u32 KMS_DL_FLAG_AUTOREMOVE_CONSUMER = DL_FLAG_AUTOREMOVE_CONSUMER;
+static const u32 KMS_I2C_AQ_COMB = I2C_AQ_COMB;
+static const u32 KMS_I2C_AQ_COMB_WRITE_FIRST = I2C_AQ_COMB_WRITE_FIRST;
+static const u32 KMS_I2C_AQ_COMB_READ_SECOND = I2C_AQ_COMB_READ_SECOND;
+static const u32 KMS_I2C_AQ_COMB_SAME_ADDR = I2C_AQ_COMB_SAME_ADDR;
+static const u32 KMS_I2C_AQ_NO_REP_START = I2C_AQ_NO_REP_START;
+#endif
 
 const char *kms_dev_name(const struct device *dev)
 {
@@ -39,6 +76,52 @@ void kms_module_put(struct module *module)
 	module_put(module);
 }
 
+/* In sys/module.rs. Returns what is wrong with @text, or NULL. */
+const char *kms_quirks_error(const char *text);
+
+static int kms_quirks_set(const char *text, const struct kernel_param *param)
+{
+	const char *error = kms_quirks_error(text);
+
+	if (!error)
+		return param_set_charp(text, param);
+
+	pr_err("%s: quirks is refused: %s\n", module_name(param->mod), error);
+	return -EINVAL;
+}
+
+static const struct kernel_param_ops kms_quirks_ops = {
+	.set = kms_quirks_set,
+	.get = param_get_charp,
+	.free = param_free_charp,
+};
+
+static char *kms_quirks = "";
+module_param_cb(quirks, &kms_quirks_ops, &kms_quirks, 0644);
+MODULE_PARM_DESC(quirks, "What a controller tolerates: DRIVER:park|unbind|unplug|clone,...");
+
+const char *kms_quirks_lock(void)
+{
+	kernel_param_lock(THIS_MODULE);
+	return kms_quirks;
+}
+
+void kms_quirks_unlock(void)
+{
+	kernel_param_unlock(THIS_MODULE);
+}
+
+s64 kms_now_us(void)
+{
+	return ktime_to_us(ktime_get());
+}
+
+/* fsleep() may take a quarter longer. */
+void kms_sleep_us(u32 us)
+{
+	usleep_range(us, us + 50);
+}
+
 struct fwnode_handle *kms_graph_endpoint(const struct device_node *node, u32 port)
 {
 	/* The lookup complains about a node that has no ports. */
@@ -46,11 +129,6 @@ struct fwnode_handle *kms_graph_endpoint(const struct device_node *node, u32 por
 		return NULL;
 
 	return of_fwnode_handle(of_graph_get_endpoint_by_regs(node, port, -1));
-}
-
-struct device_node *kms_node_get(struct device_node *node)
-{
-	return of_node_get(node);
 }
 
 /* A node without a compatible, such as a port, belongs to the device above it. */
@@ -100,60 +178,35 @@ bool kms_irq_is_nested(unsigned int irq)
 	return irq_check_status_bit(irq, IRQ_NESTED_THREAD);
 }
 
-/*
- * An expander must be awake while its lines are used. The driver core orders the two only if it has
- * made the expander's device in time. A link that would close a loop is left out.
- */
-static void kms_order_after(struct device *dev, struct device *supplier)
+/* Rust has no static mutex on older kernels. */
+struct mutex *kms_gpio_request_lock(void)
 {
-	if (supplier && device_is_registered(supplier))
-		device_link_add(dev, supplier, DL_FLAG_STATELESS);
-}
-
-/*
- * Gets reset-gpios, and sets it to *@assert. A shared line is always asserted, which *@assert then says:
- * its first user's level is the one that needs all votes, and no chip may reset the others on its own.
- */
-struct gpio_desc *kms_get_reset(struct device *dev, bool *assert)
-{
-	/* That first user must give the line its direction before a second one requests it. */
 	static DEFINE_MUTEX(lock);
-	struct gpio_desc *desc;
-	int err;
 
-	guard(mutex)(&lock);
-
-	desc = gpiod_get_optional(dev, "reset", GPIOD_ASIS);
-	if (IS_ERR_OR_NULL(desc))
-		return desc;
-
-	*assert |= gpiod_is_shared(desc);
-	err = gpiod_direction_output(desc, *assert);
-	if (err)
-		gpiod_put(desc);
-	return err ? ERR_PTR(err) : desc;
+	return &lock;
 }
 
-void kms_order_after_gpio(struct device *dev, struct gpio_desc *desc)
+bool kms_gpiod_is_shared(struct gpio_desc *desc)
 {
-	kms_order_after(dev, gpio_device_to_device(gpiod_to_gpio_device(desc))->parent);
+	return gpiod_is_shared(desc);
 }
 
-void kms_order_after_irq(struct device *dev)
+struct device *kms_gpiod_provider(struct gpio_desc *desc)
 {
+	return get_device(gpio_device_to_device(gpiod_to_gpio_device(desc))->parent);
+}
+
+struct device *kms_irq_provider(struct device *dev)
+{
+	struct device_node *node __free(device_node) = NULL;
 	struct of_phandle_args irq;
-	struct device *controller;
 
-	if (of_irq_parse_one(dev_of_node(dev), 0, &irq))
-		return;
-
-	controller = kms_node_device(irq.np);
-	kms_order_after(dev, controller);
-	put_device(controller);
-	of_node_put(irq.np);
+	if (!of_irq_parse_one(dev_of_node(dev), 0, &irq))
+		node = irq.np;
+	return kms_node_device(node);
 }
 
-/* The lock of the lists of links is the driver core's own, so this goes by their entries in sysfs. */
+/* The driver core keeps the lock of its links to itself, so this goes by their entries in sysfs. */
 bool kms_device_may_be_linked(struct device *consumer, struct device *supplier)
 {
 	struct kernfs_node *entry;
@@ -172,7 +225,7 @@ bool kms_device_may_be_linked(struct device *consumer, struct device *supplier)
 	return entry;
 }
 
-void kms_device_settle(struct device *dev)
+void kms_device_wait(struct device *dev)
 {
 	device_lock(dev);
 	device_unlock(dev);
@@ -181,10 +234,8 @@ void kms_device_settle(struct device *dev)
 static void kms_device_attach(void *dev, async_cookie_t cookie)
 {
 	/* Short of memory, this runs in the caller's thread, which may have the device's lock. */
-	if (!current_is_async())
+	if (!current_is_async() || device_attach(dev) == -ENOMEM)
 		dev_warn(dev, "out of memory: bind it again by hand\n");
-	else if (device_attach(dev) <= 0)
-		dev_dbg(dev, "waiting for a supplier\n");
 	put_device(dev);
 }
 
@@ -194,15 +245,39 @@ void kms_device_attach_later(struct device *dev)
 	async_schedule_dev(kms_device_attach, get_device(dev));
 }
 
-void kms_attribute_init(struct device_attribute *attribute, const char *name,
+int kms_devm_add_action(struct device *dev, void (*action)(void *), void *data)
+{
+	return devm_add_action(dev, action, data);
+}
+
+/* Returns a count on the platform device after @dev, or on the first. */
+struct device *kms_next_platform_device(struct device *dev)
+{
+	return bus_find_next_device(&platform_bus_type, dev);
+}
+
+static int kms_match_drm_child(struct device *child, void *depth)
+{
+	if (!child->class || strcmp(child->class->name, "drm"))
+		return false;
+
+	return !depth || device_for_each_child(child, NULL, kms_match_drm_child);
+}
+
+/* Whether @dev has a DRM minor below it, and if @with_connector, a connector below that. */
+bool kms_device_has_drm(struct device *dev, bool with_connector)
+{
+	return device_for_each_child(dev, with_connector ? dev : NULL, kms_match_drm_child);
+}
+
+void kms_attribute_init(struct device_attribute *attribute, const char *name, umode_t mode,
 			ssize_t (*show)(struct device *, struct device_attribute *, char *),
 			ssize_t (*store)(struct device *, struct device_attribute *, const char *,
-					 size_t),
-			bool writable)
+					 size_t))
 {
 	sysfs_attr_init(&attribute->attr);
 	attribute->attr.name = name;
-	attribute->attr.mode = writable ? 0644 : 0444;
+	attribute->attr.mode = mode;
 	attribute->show = show;
 	attribute->store = store;
 }
@@ -213,11 +288,6 @@ int kms_add_folder(struct device *dev, struct attribute_group *group, const char
 	group->name = name;
 	group->attrs = attributes;
 	return device_add_group(dev, group);
-}
-
-void kms_remove_folder(struct device *dev, const struct attribute_group *group)
-{
-	device_remove_group(dev, group);
 }
 
 void kms_i2c_lock_segment(struct i2c_adapter *adapter)
@@ -245,26 +315,49 @@ struct i2c_adapter *kms_i2c_parent(struct i2c_adapter *adapter)
 	return i2c_parent_is_i2c_adapter(adapter);
 }
 
+/* Registers @hw as the only clock of @node. The framework copies @name. */
+int kms_clk_register(struct device *dev, struct device_node *node, struct clk_hw *hw,
+		     const char *name, const struct clk_ops *ops)
+{
+	struct clk_init_data init = { .name = name, .ops = ops };
+	int err;
+
+	if (!IS_ENABLED(CONFIG_COMMON_CLK))
+		return -EOPNOTSUPP;
+
+	hw->init = &init;
+	err = clk_hw_register(dev, hw);
+	if (err)
+		return err;
+
+	err = of_clk_add_hw_provider(node, of_clk_hw_simple_get, hw);
+	if (err)
+		clk_hw_unregister(hw);
+	return err;
+}
+
+void kms_clk_unregister(struct device_node *node, struct clk_hw *hw)
+{
+	if (IS_ENABLED(CONFIG_COMMON_CLK)) {
+		of_clk_del_provider(node);
+		clk_hw_unregister(hw);
+	}
+}
+
 void kms_init_delayed_work(struct delayed_work *work, work_func_t func)
 {
 	INIT_DELAYED_WORK(work, func);
 }
 
-void kms_mod_freezable_work(struct delayed_work *work, unsigned int delay_ms)
+void kms_mod_freezable_work(struct delayed_work *work, unsigned int delay_us)
 {
-	mod_delayed_work(system_freezable_wq, work, msecs_to_jiffies(delay_ms));
+	mod_delayed_work(system_freezable_wq, work, usecs_to_jiffies(delay_us));
 }
 
 struct drm_connector_state *
 kms_new_connector_state(struct drm_atomic_commit *commit, struct drm_connector *connector)
 {
 	return drm_atomic_get_new_connector_state(commit, connector);
-}
-
-struct drm_connector_state *
-kms_old_connector_state(struct drm_atomic_commit *commit, struct drm_connector *connector)
-{
-	return drm_atomic_get_old_connector_state(commit, connector);
 }
 
 struct drm_crtc_state *kms_new_crtc_state(struct drm_atomic_commit *commit, struct drm_crtc *crtc)
@@ -282,15 +375,29 @@ void kms_commit_put(struct drm_atomic_commit *commit)
 	drm_atomic_commit_put(commit);
 }
 
-/* Fails unless user space can see @drm. */
-bool kms_drm_try_get(struct drm_device *drm)
+void kms_rcu_read_lock(void)
 {
-	return READ_ONCE(drm->registered) && kref_get_unless_zero(&drm->ref);
+	rcu_read_lock();
 }
 
-bool kms_drm_put_unless_last(struct drm_device *drm)
+void kms_rcu_read_unlock(void)
 {
-	return refcount_dec_not_one(&drm->ref.refcount);
+	rcu_read_unlock();
+}
+
+void kms_kfree_rcu(void *memory)
+{
+	kfree_rcu_mightsleep(memory);
+}
+
+/* Returns the old value. An open that misses the new one is seen by kms_drm_is_in_use(). */
+bool kms_drm_set_unplugged(struct drm_device *drm, bool unplugged)
+{
+	bool old = READ_ONCE(drm->unplugged);
+
+	/* Pairs with the barrier in drm_dev_enter(), which an open calls after drm_dev_get(). */
+	smp_store_mb(drm->unplugged, unplugged);
+	return old;
 }
 
 /* Whether a descriptor, an exported buffer or an open /dev/fb would outlast the driver of @drm. */
@@ -299,9 +406,6 @@ bool kms_drm_is_in_use(struct drm_device *drm)
 	struct drm_client_dev *client;
 	struct drm_fb_helper *helper;
 	unsigned int own = 1;
-
-	if (!READ_ONCE(drm->registered))
-		return false;
 
 	guard(mutex)(&drm->clientlist_mutex);
 	helper = READ_ONCE(drm->fb_helper);
@@ -324,6 +428,8 @@ int kms_drm_has_console(struct drm_device *drm)
 	struct drm_client_dev *client;
 	bool active = false;
 
+	if (!READ_ONCE(drm->fb_helper))
+		return -ENODEV;
 	if (!mutex_trylock(&drm->clientlist_mutex))
 		return -EBUSY;
 
@@ -334,70 +440,170 @@ int kms_drm_has_console(struct drm_device *drm)
 			active = READ_ONCE(helper->info) || READ_ONCE(helper->deferred_setup);
 
 	mutex_unlock(&drm->clientlist_mutex);
-	return helper ? active : -ENODEV;
-}
-
-static void kms_drm_put_module(struct drm_device *drm, void *module)
-{
-	module_put(module);
-}
-
-/* Keeps this module loaded until @drm is released. The caller must hold it too. */
-int kms_drm_hold_module(struct drm_device *drm)
-{
-	__module_get(THIS_MODULE);
-	return drmm_add_action_or_reset(drm, kms_drm_put_module, THIS_MODULE);
+	return active;
 }
 
 /*
- * Runs @action once the mode configuration of @drm is gone, or without memory never. The minor's
- * device is the one object that is released after it. @drm must be unregistered. The caller must
- * hold this module, and @action must put it.
+ * Hands a count on this module to the primary minor of @drm, which puts it from the kernel's own
+ * text: ours could be unloaded before module_put() has returned to it.
  */
-static void kms_drm_run_last(struct drm_device *drm, void (*action)(void *), void *data)
+static int kms_minor_adopt_module(struct drm_device *drm)
 {
+#ifdef CONFIG_MODULE_UNLOAD
+	return devm_add_action(drm->primary->kdev, symbol_put_addr, kms_minor_adopt_module);
+#else
+	return 0;
+#endif
+}
+
+/*
+ * Runs @action at the end of drm_dev_unregister(), or with the release of a device that was never
+ * registered. The caller must hold this module.
+ */
+int kms_drm_on_unregister(struct drm_device *drm, void (*action)(void *), void *data)
+{
+	int err = kms_minor_adopt_module(drm);
+
+	if (err)
+		return err;
+
 	__module_get(THIS_MODULE);
-	if (devm_add_action(drm->primary->kdev, action, data))
-		module_put(THIS_MODULE);
+	return devm_add_action(drm->primary->kdev, action, data);
 }
 
-static void kms_put_bridge(void *bridge)
+struct kms_drm_action {
+	void (*action)(void *data);
+	void *data;
+};
+
+static void kms_drm_run(struct drm_device *drm, void *data)
 {
-	drm_bridge_put(bridge);
-	module_put(THIS_MODULE);
+	struct kms_drm_action *entry = data;
+
+	entry->action(entry->data);
 }
 
-void kms_drm_put_bridge_last(struct drm_device *drm, struct drm_bridge *bridge)
+/* The minor's device is released after the mode configuration. Without memory, @data leaks. */
+static void kms_drm_run_later(struct drm_device *drm, void *data)
 {
-	kms_drm_run_last(drm, kms_put_bridge, bridge);
+	struct kms_drm_action *entry = data;
+
+	if (!kms_minor_adopt_module(drm))
+		devm_add_action(drm->primary->kdev, entry->action, entry->data);
 }
 
-static void kms_attach_device(void *dev)
+static int kms_drm_add_action(struct drm_device *drm, drmres_release_t run,
+			      void (*action)(void *), void *data)
 {
-	kms_device_attach_later(dev);
-	put_device(dev);
-	module_put(THIS_MODULE);
+	struct kms_drm_action *entry = drmm_kmalloc(drm, sizeof(*entry), GFP_KERNEL);
+
+	if (!entry)
+		return -ENOMEM;
+
+	*entry = (struct kms_drm_action) { action, data };
+	return drmm_add_action(drm, run, entry);
 }
 
-void kms_drm_attach_device_last(struct drm_device *drm, struct device *dev)
+/* Runs @action during the release of @drm. kms_drm_after_release() must have succeeded. */
+int kms_drm_before_release(struct drm_device *drm, void (*action)(void *), void *data)
 {
-	kms_drm_run_last(drm, kms_attach_device, get_device(dev));
+	return kms_drm_add_action(drm, kms_drm_run, action, data);
 }
 
-/* The mask of the CRTCs that can feed @connector. */
-u32 kms_connector_crtcs(struct drm_connector *connector)
+/*
+ * Runs @action when all objects of @drm are gone, and keeps this module until it has returned.
+ * Without memory the module stays for good, as this may be the last count.
+ */
+int kms_drm_after_release(struct drm_device *drm, void (*action)(void *), void *data)
+{
+	if (!try_module_get(THIS_MODULE))
+		return -EPROBE_DEFER;
+
+	return kms_drm_add_action(drm, kms_drm_run_later, action, data);
+}
+
+/* Returns the encoder in @mask that @connector can use, or NULL. */
+struct drm_encoder *kms_connector_encoder(struct drm_connector *connector, u32 mask)
 {
 	struct drm_encoder *encoder;
-	u32 crtcs = 0;
 
 	drm_connector_for_each_possible_encoder(connector, encoder)
-		crtcs |= encoder->possible_crtcs;
+		if (drm_encoder_mask(encoder) & mask)
+			return encoder;
 
-	return crtcs;
+	return NULL;
 }
 
-void kms_connector_helper_add(struct drm_connector *connector,
-			      const struct drm_connector_helper_funcs *funcs)
+static bool kms_any_crtc_takes(struct drm_encoder *encoder, const struct drm_display_mode *mode)
 {
-	drm_connector_helper_add(connector, funcs);
+	struct drm_crtc *crtc;
+
+	drm_for_each_crtc(crtc, encoder->dev) {
+		const struct drm_crtc_helper_funcs *funcs = crtc->helper_private;
+
+		if (drm_encoder_crtc_ok(encoder, crtc) &&
+		    (!funcs || !funcs->mode_valid || funcs->mode_valid(crtc, mode) == MODE_OK))
+			return true;
+	}
+	return false;
+}
+
+/* Asks the hooks that DRM asks after get_modes(), in a function that it does not export. */
+bool kms_connector_can_route(struct drm_connector *connector, u32 mask,
+			     const struct drm_display_mode *mode)
+{
+	struct drm_mode_config *config = &connector->dev->mode_config;
+	struct drm_encoder *encoder;
+
+	if (drm_mode_validate_driver(connector->dev, mode) != MODE_OK ||
+	    drm_mode_validate_size(mode, config->max_width, config->max_height) != MODE_OK ||
+	    ((mode->flags & DRM_MODE_FLAG_INTERLACE) && !connector->interlace_allowed))
+		return false;
+
+	drm_connector_for_each_possible_encoder(connector, encoder) {
+		const struct drm_encoder_helper_funcs *funcs = encoder->helper_private;
+		struct drm_bridge *first = list_first_entry_or_null(&encoder->bridge_chain,
+								    struct drm_bridge, chain_node);
+
+		if ((drm_encoder_mask(encoder) & mask) &&
+		    (!funcs || !funcs->mode_valid || funcs->mode_valid(encoder, mode) == MODE_OK) &&
+		    drm_bridge_chain_mode_valid(first, &connector->display_info, mode) == MODE_OK &&
+		    kms_any_crtc_takes(encoder, mode))
+			return true;
+	}
+	return false;
+}
+
+/* Changes the DDC adapter of @connector, and with it the link in sysfs. */
+void kms_connector_set_ddc(struct drm_connector *connector, struct i2c_adapter *ddc)
+{
+	guard(mutex)(&connector->mutex);
+
+	if (connector->registration_state == DRM_CONNECTOR_REGISTERED && connector->ddc != ddc) {
+		sysfs_remove_link(&connector->kdev->kobj, "ddc");
+		if (ddc && sysfs_create_link(&connector->kdev->kobj, &ddc->dev.kobj, "ddc"))
+			ddc = NULL;
+	}
+	connector->ddc = ddc;
+}
+
+void kms_list_init(struct list_head *list)
+{
+	INIT_LIST_HEAD(list);
+}
+
+void kms_list_move_tail(struct list_head *entry, struct list_head *list)
+{
+	list_move_tail(entry, list);
+}
+
+void kms_list_splice_tail_init(struct list_head *from, struct list_head *to)
+{
+	list_splice_tail_init(from, to);
+}
+
+void kms_mode_remove(struct drm_connector *connector, struct drm_display_mode *mode)
+{
+	list_del(&mode->head);
+	drm_mode_destroy(connector->dev, mode);
 }

@@ -125,7 +125,7 @@ choose_flavour() {
 	KERNEL_ARCH=arm64 GUEST_ARCH=arm64 GUEST_TUPLE=aarch64-linux-gnu GUEST_TARGET=aarch64-unknown-linux-gnu
 	case $FLAVOUR in
 	guest | plain | cfi | bare | debian | debian-rt) ;;
-	hard) lists+=("$TOP/scripts/lib/weston.packages") ;;
+	hard) lists+=("$TOP/scripts/lib/desktop.packages") ;;
 	arm) KERNEL_ARCH=arm GUEST_ARCH=armhf GUEST_TUPLE=arm-linux-gnueabihf GUEST_TARGET=armv7-unknown-linux-gnueabihf ;;
 	*) die "CHRONTEL_KERNEL is '$FLAVOUR'; the simulator boots: guest, hard, plain, cfi, bare, arm, debian, debian-rt" ;;
 	esac

@@ -51,18 +51,20 @@ debian_apt() {
 		-o Acquire::Retries=3 -o Acquire::Languages=none -o APT::Sandbox::User="$(id -un)" "${@:2}"
 }
 
-# update_indexes TOOLCHAIN: fetches them once in a run. The toolchain knows mmdebstrap's mirror.
+# update_indexes TOOLCHAIN [deb-src]: fetches them once in a run. The toolchain knows mmdebstrap's mirror.
 update_indexes() {
-	local uri suite
-	[ -z "${INDEXES_ARE_NEW:-}" ] || return 0
+	local uri suite type types=(deb "${@:2}")
+	[[ ${NEW_INDEXES:-} != "${types[*]}"* ]] || return 0
 	uri=$(mirror)
 	[ -n "$uri" ] || uri=$(sed -n "1s/.* \\([^ ]*\\) $SUITE .*/\\1/p" "$1/etc/apt/sources.list")
 	mkdir -p "$CACHE"/apt/{lists,archives}/partial
-	for suite in "$SUITE" "$SUITE-backports"; do
-		echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $uri $suite main"
+	for type in "${types[@]}"; do
+		for suite in "$SUITE" "$SUITE-backports"; do
+			echo "$type [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $uri $suite main"
+		done
 	done >"$CACHE/apt/sources.list"
 	step "Asking the mirror for its kernels" debian_apt apt-get update --error-on=any
-	INDEXES_ARE_NEW=1
+	NEW_INDEXES=${types[*]}
 }
 
 # Prints the version of a package that the mirror has, or nothing. sed reads on, or apt would get SIGPIPE.

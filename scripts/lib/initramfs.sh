@@ -19,7 +19,7 @@ add_programs() {
 make_root() {
 	local root=$1 applet
 	rm -rf "$root"
-	mkdir -p "$root"/{dev,modules,proc,run,sys,tmp,usr/lib/firmware}
+	mkdir -p "$root"/{dev,etc,modules,proc,run,sys,tmp,usr/lib/firmware}
 	ln -s usr/bin usr/lib "$root"
 	: >"$root/modules/at-boot"
 	add_programs "$root" usr/bin/{busybox,modetest,drm_info} usr/sbin/i2c{detect,dump,get,set,transfer} \
@@ -29,15 +29,18 @@ make_root() {
 		ln -s busybox "$root/usr/bin/$applet"
 	done
 	install "$TOP/tools/sim/guest/init" "$root"
+	install -m 644 "$TOP/tools/sim/guest/fstab" "$root/etc"
 	install "$TOP/scripts/bug-report" "$root/usr/bin"
 }
 
-add_weston() {
+add_desktops() {
 	local root=$1 parts
 	mapfile -t parts < <(cd "$GUEST" && find usr/lib -name drm-backend.so -o -name kiosk-shell.so)
-	add_programs "$root" usr/bin/{weston,udevadm} "${parts[@]}"
+	add_programs "$root" usr/bin/{udevadm,weston,sway,swaybg,xkbcomp,xrandr,xsetroot} "${parts[@]}" \
+		usr/lib/xorg/{Xorg,modules/{libshadow.so,drivers/modesetting_drv.so}}
 	ln -s udevadm "$root/usr/bin/systemd-udevd"
-	mkdir -p "$root/usr/share/X11"
+	ln -s ../lib/xorg/Xorg "$root/usr/bin"
+	mkdir -p "$root"/{usr/share/X11,var/lib/xkb,var/log}
 	cp -rL "$GUEST/usr/share/X11/xkb" "$root/usr/share/X11"
 }
 
@@ -55,10 +58,10 @@ add_debian_module() {
 	[ -e "$1/modules/${file##*/}" ] || xz -dc "$2/modules/$file.xz" >"$1/modules/${file##*/}"
 }
 
-# load_at_boot ROOT PACKAGES NAME: lists a module for init, after those that it needs.
+# load_at_boot ROOT PACKAGES NAME: lists a module for init, after those that it needs. PACKAGES may be empty.
 load_at_boot() {
 	local file
-	add_debian_module "$@"
+	[ -z "$2" ] || add_debian_module "$@"
 	file=$(find "$1/modules" -name "${3//[-_]/[-_]}.ko")
 	[ -n "$file" ] && ! grep -qxF "${file##*/}" "$1/modules/at-boot" || return 0
 	load_needs_at_boot "$1" "$2" "$file"
@@ -80,7 +83,7 @@ add_debian_modules() {
 	for name in $LATE_MODULES; do
 		add_debian_module "$1" "$2" "$name"
 	done
-	for name in $(sed '/^$/q' "$list" | words) gpio-virtio i2c-virtio; do
+	for name in $(sed '/^$/q' "$list" | words) gpio-virtio; do
 		load_at_boot "$1" "$2" "$name"
 	done
 	for file in "$1"/modules/*.ko; do

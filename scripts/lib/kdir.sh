@@ -2,6 +2,9 @@
 # shellcheck shell=sh
 # Reads a user's kernel tree, and chooses the tools that suit it.
 
+# shellcheck source=scripts/lib/hints.sh disable=SC2154 # the scripts set it
+. "$top/scripts/lib/hints.sh"
+
 faults=0
 
 # complain KIND LINE...
@@ -22,7 +25,7 @@ refuse() {
 }
 
 # Prints the value of an option, or nothing if it is off.
-option() { sed -n "s/^CONFIG_$1=\"\{0,1\}\([^\"]*\)\"\{0,1\}\$/\1/p" "$kdir/include/config/auto.conf"; }
+option() { sed -n "s/^CONFIG_$1=\"\{0,1\}\([^\"]*\)\"\{0,1\}\$/\1/p" "$config"; }
 
 # Prints the first line that a tool, which may be several words, says of its version.
 # shellcheck disable=SC2086
@@ -40,14 +43,26 @@ open_kernel() {
 	[ -f "$1/include/config/auto.conf" ] ||
 		refuse "$1 is not a kernel tree that has been built." \
 			"Give KDIR=<the folder with .config and vmlinux>; after 'make O=DIR', that is DIR." \
-			"For Debian's running kernel, run 'apt install linux-headers-$(uname -r)'."
+			"For the running kernel, its headers will do. $(hint_headers "$(uname -r)")"
 	kdir=$(cd "$1" && pwd -P)
+	config=$kdir/include/config/auto.conf
 	release=$(cat "$kdir/include/config/kernel.release" 2>/dev/null) || true
 	built_for=$(cat "$kdir/include/config/auto.conf" "$kdir/.config" 2>/dev/null |
 		sed -n 's|^# Linux/\([^ ]*\) .*Kernel Configuration$|\1|p' | sed -n 1p)
 	# The Makefile of a build tree only includes the real one.
 	makefile=$(sed -n 's|^include \(/.*/Makefile\)$|\1|p' "$kdir/Makefile" 2>/dev/null) || true
 	makefile=${makefile:-$kdir/Makefile}
+}
+
+# Prints the folder for remade metadata and fetched compilers.
+cache_folder() {
+	if [ -n "${CHRONTEL_CACHE:-}" ]; then
+		realpath -m "$CHRONTEL_CACHE"
+	elif [ "$(id -u)" = 0 ] && [ -w /var/cache ]; then
+		echo /var/cache/chrontel-drm
+	else
+		realpath -m "${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}/chrontel-drm"
+	fi
 }
 
 # matching TEXT NAME PATH...: prints the program with that version, else NAME.
@@ -119,7 +134,7 @@ choose_tools() {
 	fi
 	: "${LD:=${CROSS_COMPILE}ld}" "${HOSTCC:=gcc}" "${PAHOLE:=pahole}"
 	: "${RUSTC:=$(matching "$(option RUSTC_VERSION_TEXT)" rustc \
-		"${RUSTUP_HOME:-${HOME:-}/.rustup}"/toolchains/*/bin/rustc)}"
+		"${RUSTUP_HOME:-${HOME:-}/.rustup}"/toolchains/*/bin/rustc "$(cache_folder)"/rust/*/rustc)}"
 	: "${BINDGEN:=$(matching "$(option BINDGEN_VERSION_TEXT)" bindgen)}"
 	# The kernel's build runs them in other folders.
 	RUSTC=$(anchored "$RUSTC") BINDGEN=$(anchored "$BINDGEN") CC=$(anchored "$CC") LD=$(anchored "$LD")

@@ -15,24 +15,49 @@ newest_series() {
 	die "the mirror has the source of none of Linux ${SERIES[*]}; set CHRONTEL_LINUX to a source tree"
 }
 
-unpack_source() {
-	local dir=$1 series=$2
-	rm -rf "$dir"
-	extract "$dir" "linux-source-$series"
-	mkdir "$dir/source"
-	XZ_OPT=-T0 tar -xf "$dir/usr/src/linux-source-$series.tar.xz" -C "$dir/source" --strip-components=1 --no-same-owner
-	rm -r "${dir:?}/usr"
-	offered "linux-source-$series" >"$dir/version"
+# Prints the versions of the source package `linux` that the mirror has, the oldest first.
+source_versions() { debian_apt apt-cache madison linux | awk '$NF == "Sources" { print $3 }' | sort -V; }
+
+# untar_source DIR ARCHIVE VERSION
+untar_source() {
+	mkdir "$1/source"
+	XZ_OPT=-T0 tar -xf "$2" -C "$1/source" --strip-components=1 --no-same-owner
+	echo "$3" >"$1/version"
 }
 
-# fetch_source TOOLCHAIN SERIES
+# unpack_source DIR SERIES: from the binary package, which is the source of Debian's own kernel.
+unpack_source() {
+	rm -rf "$1"
+	extract "$1" "linux-source-$2"
+	untar_source "$1" "$1/usr/src/linux-source-$2.tar.xz" "$(offered "linux-source-$2")"
+	rm -r "${1:?}/usr"
+}
+
+# unpack_upstream DIR VERSION: from the source package, without Debian's patches.
+unpack_upstream() {
+	rm -rf "$1"
+	mkdir -p "$1/package"
+	(cd "$1/package" && debian_apt apt-get source --download-only --only-source "linux=$2")
+	untar_source "$1" "$1"/package/linux_*.orig.tar.* "$2"
+	rm -r "$1/package"
+}
+
+# fetch_source TOOLCHAIN SERIES: the mirror keeps the source packages of more series than it has kernels of.
 fetch_source() {
+	local dir=$CACHE/linux-$2 title="Fetching the source of Linux $2" version
 	update_indexes "$1"
-	if [ -z "$(offered "linux-source-$2")" ]; then
-		rmdir "$CACHE/linux-$2" 2>/dev/null || true
-		unavailable "the mirror has no linux-source-$2; CHRONTEL_LINUX takes ${SERIES[*]} or a source tree"
+	if [ -n "$(offered "linux-source-$2")" ]; then
+		step "$title" unpack_source "$dir" "$2"
+		return
 	fi
-	step "Fetching the source of Linux $2" unpack_source "$CACHE/linux-$2" "$2"
+	update_indexes "$1" deb-src
+	version=$(source_versions | sed -n "/^${2/./\\.}[.~-]/p" | tail -n 1)
+	if [ -z "$version" ]; then
+		rmdir "$dir" 2>/dev/null || true
+		unavailable "the mirror has no source of Linux $2; CHRONTEL_LINUX takes" \
+			"$(source_versions | grep -oE '^[0-9]+\.[0-9]+' | uniq | xargs) or a source tree"
+	fi
+	step "$title" unpack_upstream "$dir" "$version"
 }
 
 # choose_linux TOOLCHAIN: makes CHRONTEL_LINUX a series whose source is in the cache, or a full path.
@@ -47,7 +72,7 @@ choose_linux() {
 		CHRONTEL_LINUX=$(realpath "$CHRONTEL_LINUX")
 		[[ $CHRONTEL_LINUX != /usr/* ]] || die "$CHRONTEL_LINUX is under /usr, which the toolchain covers; move it"
 	else
-		die "CHRONTEL_LINUX is '$CHRONTEL_LINUX'; it takes ${SERIES[*]}, or a folder with the source of Linux"
+		die "CHRONTEL_LINUX is '$CHRONTEL_LINUX'; it takes a series such as ${SERIES[0]}, or a folder with the source of Linux"
 	fi
 	export CHRONTEL_LINUX
 }

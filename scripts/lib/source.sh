@@ -12,18 +12,32 @@ package_version() {
 	[ -z "$package" ] || dpkg-query -W -f '${Version}' "$package" 2>/dev/null || true
 }
 
-# find_source WHY: sets `source`, or reports a fault.
-find_source() {
-	version=$(makefile_version <"$makefile")
+# Sets the `name` and the `revision` of the package with the kernel's source, and the `advice` to get it.
+name_source() {
 	name=linux-source-$(echo "$version" | cut -d. -f1,2)
 	revision=$(cat "$kdir/include/generated/utsversion.h" "$kdir/include/generated/package.h" 2>/dev/null |
 		sed -n 's/.* Debian \([0-9][^ "]*\).*/\1/p' | sed -n 1p)
-	if [ -n "$revision" ]; then
-		advice="Run 'apt install $name=$revision', or give LINUX_SOURCE=<its folder or archive>."
-	else
-		advice="Install $name of version $version, or give LINUX_SOURCE=<its folder or archive>."
-	fi
+	# Such as "Ubuntu 7.0.0-30.30-generic 7.0.12".
+	signature=$(option VERSION_SIGNATURE)
+	case $signature:$revision:$release in
+	Ubuntu\ *)
+		revision=$(echo "$signature" | cut -d' ' -f2 | cut -d- -f1,2)
+		name=linux-source-${revision%%-*}
+		advice="Run 'apt install $name=$revision', or give"
+		# Only the main kernel has such a package.
+		case $signature in *[0-9]-generic*) ;; *) advice="Run 'apt source linux-modules-$release', and give" ;; esac
+		;;
+	:[0-9]*) advice="Run 'apt install $name=$revision', or give" ;;
+	*.fc[0-9]*) advice="Run 'dnf download --source kernel-${release%.*}', prepare it with 'rpmbuild -rp', and give" ;;
+	*) advice="Install $name of version $version, or give" ;;
+	esac
+	advice="$advice LINUX_SOURCE=<its folder or archive>."
+}
 
+# find_source WHY: sets `source`, or reports a fault.
+find_source() {
+	version=$(makefile_version <"$makefile")
+	name_source
 	source=${LINUX_SOURCE:-}
 	if [ -n "$source" ]; then
 		[ -f "$source" ] || [ -f "$source/rust/kernel/lib.rs" ] ||

@@ -16,12 +16,9 @@ pub use c::{
 };
 
 #[cfg(LACKS_BRIDGE_COUNT)]
-pub use c::{compat_bridge_add as drm_bridge_add, compat_of_get_bridge as devm_drm_of_get_bridge};
-
-#[cfg(LACKS_BRIDGE_UNPLUG)]
 pub use c::{
-    compat_bridge_enter as drm_bridge_enter, compat_bridge_exit as drm_bridge_exit,
-    compat_bridge_unplug as drm_bridge_unplug,
+    compat_bridge_add as drm_bridge_add, compat_bridge_remove as drm_bridge_remove,
+    compat_of_get_bridge as devm_drm_of_get_bridge,
 };
 
 #[cfg(LACKS_BRIDGE_FIND_AND_GET)]

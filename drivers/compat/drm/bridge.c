@@ -2,18 +2,14 @@
 /* Our own bridges, with today's callbacks and lifetime. */
 
 #include <linux/kref.h>
-#include <linux/module.h>
-#include <linux/srcu.h>
 #include <linux/vmalloc.h>
 
 #include <drm/drm_edid.h>
-#include <drm/drm_file.h>
 
 /* It follows the driver's structure, in the same allocation. */
 struct compat_bridge {
 	struct drm_bridge_funcs translated;
 	const struct compat_bridge_funcs *funcs;
-	bool unplugged;
 #ifdef LACKS_BRIDGE_COUNT
 	struct drm_bridge *bridge;
 	void *container;
@@ -32,6 +28,8 @@ static struct compat_bridge *to_compat(struct drm_bridge *bridge)
 /*
  * Only our own bridges can be counted. Another driver's may be freed by the time that it is put, so
  * ours are known by their address. That is from vmalloc(), where no freed bridge has been.
+ *
+ * A chain has no count. The attach callback takes one that lasts as long as the DRM device.
  */
 static LIST_HEAD(compat_bridges);
 static DEFINE_MUTEX(compat_bridges_lock);
@@ -80,26 +78,15 @@ void compat_bridge_add(struct drm_bridge *bridge)
 	drm_bridge_add(compat_bridge_get(bridge));
 }
 
+void compat_bridge_remove(struct drm_bridge *bridge)
+{
+	drm_bridge_remove(bridge);
+	compat_bridge_put(bridge);
+}
+
 static void compat_put_action(void *bridge)
 {
 	compat_bridge_put(bridge);
-}
-
-static void compat_put_with_module(void *bridge)
-{
-	compat_bridge_put(bridge);
-	module_put(THIS_MODULE);
-}
-
-/*
- * The chain's count. DRM and the connector use the bridge after its detach, and the minor's device
- * is released after both. Without memory, the bridge stays for ever.
- */
-static void compat_put_after_drm(struct drm_bridge *bridge)
-{
-	__module_get(THIS_MODULE);
-	if (devm_add_action(bridge->dev->primary->kdev, compat_put_with_module, bridge))
-		module_put(THIS_MODULE);
 }
 #else
 struct drm_bridge *compat_bridge_get(struct drm_bridge *bridge)
@@ -155,22 +142,7 @@ static int compat_attach(struct drm_bridge *bridge,
 	int ret = funcs->attach ? funcs->attach(bridge, bridge->encoder, flags) : 0;
 
 	compat_outrank_edid(bridge);
-#ifdef LACKS_BRIDGE_COUNT
-	if (!ret)
-		compat_bridge_get(bridge);
-#endif
 	return ret;
-}
-
-static void compat_detach(struct drm_bridge *bridge)
-{
-	const struct compat_bridge_funcs *funcs = to_compat(bridge)->funcs;
-
-#ifdef LACKS_BRIDGE_COUNT
-	compat_put_after_drm(bridge);
-#endif
-	if (funcs->detach)
-		funcs->detach(bridge);
 }
 
 #ifdef LACKS_BRIDGE_ENABLE_COMMIT
@@ -223,8 +195,8 @@ static void compat_translate(struct drm_bridge *bridge, struct compat_bridge *co
 	compat->funcs = funcs;
 	compat->translated = (struct drm_bridge_funcs) {
 		.attach = compat_attach,
-		.detach = compat_detach,
-#ifndef LACKS_BRIDGE_DESTROY
+		.detach = funcs->detach,
+#ifndef LACKS_BRIDGE_COUNT
 		.destroy = funcs->destroy,
 #endif
 		.mode_valid = funcs->mode_valid,
@@ -291,32 +263,3 @@ void *compat_bridge_alloc(struct device *dev, size_t size, size_t offset,
 #endif
 	return container;
 }
-
-#ifdef LACKS_BRIDGE_UNPLUG
-DEFINE_STATIC_SRCU(compat_unplug_srcu);
-
-bool compat_bridge_enter(struct drm_bridge *bridge, int *section)
-{
-	*section = srcu_read_lock(&compat_unplug_srcu);
-	if (!READ_ONCE(to_compat(bridge)->unplugged))
-		return true;
-
-	compat_bridge_exit(*section);
-	return false;
-}
-
-void compat_bridge_exit(int section)
-{
-	srcu_read_unlock(&compat_unplug_srcu, section);
-}
-
-void compat_bridge_unplug(struct drm_bridge *bridge)
-{
-	WRITE_ONCE(to_compat(bridge)->unplugged, true);
-	synchronize_srcu(&compat_unplug_srcu);
-	drm_bridge_remove(bridge);
-#ifdef LACKS_BRIDGE_COUNT
-	compat_bridge_put(bridge);
-#endif
-}
-#endif

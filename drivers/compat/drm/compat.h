@@ -16,13 +16,13 @@
 #include <drm/drm_bridge.h>
 #include <drm/drm_modeset_helper_vtables.h>
 
-#if defined(LACKS_BRIDGE_DESTROY) && !defined(LACKS_BRIDGE_COUNT)
-#error "this kernel counts bridges but has no destroy callback for them; 6.17 has both"
-#endif
-
 #ifdef LACKS_ATOMIC_COMMIT
 #define drm_atomic_commit	drm_atomic_state
 #define drm_atomic_commit_put	drm_atomic_state_put
+#endif
+
+#ifdef LACKS_DEV_FROM_FWNODE
+#define get_dev_from_fwnode(fwnode)	get_device((fwnode)->dev)
 #endif
 
 #ifdef LACKS_GPIOD_IS_SHARED
@@ -63,9 +63,7 @@ void *compat_bridge_alloc(struct device *dev, size_t size, size_t offset,
 struct drm_bridge *compat_bridge_get(struct drm_bridge *bridge);
 void compat_bridge_put(struct drm_bridge *bridge);
 void compat_bridge_add(struct drm_bridge *bridge);
-bool compat_bridge_enter(struct drm_bridge *bridge, int *section);
-void compat_bridge_exit(int section);
-void compat_bridge_unplug(struct drm_bridge *bridge);
+void compat_bridge_remove(struct drm_bridge *bridge);
 struct drm_bridge_state *compat_bridge_create_state(struct drm_bridge *bridge);
 
 struct drm_bridge *compat_find_and_get_bridge(struct device_node *node);

@@ -2,7 +2,11 @@
 
 //! C strings, as the type of `core`.
 
-use crate::{fmt, prelude::*};
+// Not the whole prelude, whose `CStr` would hide the one below.
+use crate::{
+    fmt,
+    prelude::{c_char, KVec, Result, ENOMEM, GFP_KERNEL},
+};
 use core::{ffi, ops::Deref};
 
 // The real macros name their own `CStr` through this module.

@@ -1,34 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Any connector, whoever has made it.
+//! Any connector, whoever has made it. [`driver`] has those that we make.
 //!
 //! C header: [`include/drm/drm_connector.h`](srctree/include/drm/drm_connector.h)
 
-use crate::bindings;
-use core::{
-    mem::MaybeUninit,
-    ops::Deref,
-    slice,
-    sync::atomic::{AtomicBool, Ordering},
-};
-use kernel::{error::to_result, prelude::*, types::Opaque};
+pub(crate) mod driver;
+pub(crate) mod probe;
 
-pub use crate::pure::presence::Status;
+use super::{DrmDevice, Encoder};
+use crate::{
+    bindings::{drm_connector, drm_connector_state, drm_connector_status},
+    prelude::*,
+    pure::{BusFormat, Status},
+};
+use core::{mem::MaybeUninit, slice};
 
 impl Status {
-    pub(super) fn from_raw(raw: bindings::drm_connector_status) -> Self {
+    pub(super) fn from_raw(raw: drm_connector_status) -> Self {
         match raw {
-            bindings::drm_connector_status::connector_status_connected => Self::Connected,
-            bindings::drm_connector_status::connector_status_disconnected => Self::Disconnected,
+            drm_connector_status::connector_status_connected => Self::Connected,
+            drm_connector_status::connector_status_disconnected => Self::Disconnected,
             _ => Self::Unknown,
         }
     }
 
-    pub(super) fn as_raw(self) -> bindings::drm_connector_status {
+    pub(super) fn as_raw(self) -> drm_connector_status {
         match self {
-            Self::Connected => bindings::drm_connector_status::connector_status_connected,
-            Self::Disconnected => bindings::drm_connector_status::connector_status_disconnected,
-            Self::Unknown => bindings::drm_connector_status::connector_status_unknown,
+            Self::Connected => drm_connector_status::connector_status_connected,
+            Self::Disconnected => drm_connector_status::connector_status_disconnected,
+            Self::Unknown => drm_connector_status::connector_status_unknown,
         }
     }
 }
@@ -42,100 +42,69 @@ pub(crate) enum Force {
     Digital,
 }
 
-/// What the framebuffer console does with a second display.
-#[derive(Clone, Copy)]
-pub(super) enum Console {
-    /// There is no console, or it leaves that display dark.
-    Ignores,
-    /// It puts both on one CRTC.
-    Clones,
-    /// It gives each a CRTC.
-    Extends,
-}
-
-/// A connector.
+/// A `struct drm_connector`.
 ///
 /// # Invariants
 ///
 /// The connector is initialised, and its device's mode configuration is not being torn down.
 #[repr(transparent)]
-pub struct Connector(Opaque<bindings::drm_connector>);
+pub(crate) struct Connector(Opaque<drm_connector>);
 
 impl Connector {
-    /// Borrows a connector.
-    ///
     /// # Safety
     ///
-    /// The type invariant must hold for `raw` during `'a`.
-    pub(super) unsafe fn from_raw<'a>(raw: *mut bindings::drm_connector) -> &'a Self {
-        // SAFETY: `Self` is a transparent wrapper, and `raw` is valid by the contract.
+    /// `raw` must be initialised, and it and its mode configuration must last for `'a`.
+    pub(super) unsafe fn from_raw<'a>(raw: *mut drm_connector) -> &'a Self {
+        // SAFETY: `Self` is a transparent wrapper, and the contract is its invariant.
         unsafe { &*raw.cast() }
     }
 
-    /// Offers the connectors of `drm` to `pick`, until that returns something.
-    ///
-    /// # Safety
-    ///
-    /// The mode configuration of `drm` must be initialised, and stay so during the call.
-    pub(super) unsafe fn find<R>(
-        drm: *mut bindings::drm_device,
-        mut pick: impl FnMut(&Self) -> Option<R>,
-    ) -> Option<R> {
-        let (mut iter, mut found) = (MaybeUninit::uninit(), None);
-        // SAFETY: By the contract the list is valid. The iterator counts the connector it is at.
-        unsafe {
-            bindings::drm_connector_list_iter_begin(drm, iter.as_mut_ptr());
-            while found.is_none() {
-                let raw = bindings::drm_connector_list_iter_next(iter.as_mut_ptr());
-                if raw.is_null() {
-                    break;
-                }
-                found = pick(Self::from_raw(raw));
-            }
-            bindings::drm_connector_list_iter_end(iter.as_mut_ptr());
-        }
-        found
-    }
-
-    /// Offers all connectors of this one's device to `pick`, until that returns something.
-    pub(super) fn find_beside<R>(&self, pick: impl FnMut(&Self) -> Option<R>) -> Option<R> {
-        // SAFETY: By the type invariant.
-        unsafe { Self::find(self.drm(), pick) }
-    }
-
-    pub(super) fn as_raw(&self) -> *mut bindings::drm_connector {
+    pub(super) fn as_raw(&self) -> *mut drm_connector {
         self.0.get()
     }
 
-    pub(super) fn drm(&self) -> *mut bindings::drm_device {
-        // SAFETY: The connector is initialised, which fixes this field.
-        unsafe { (*self.as_raw()).dev }
+    /// Returns the connector's device.
+    pub(crate) fn drm(&self) -> &DrmDevice {
+        // SAFETY: The connector's invariant includes that of its device.
+        unsafe { DrmDevice::from_raw((*self.as_raw()).dev) }
+    }
+
+    pub(super) fn id(&self) -> u32 {
+        // SAFETY: The connector is initialised, and keeps its ID until it is cleaned up.
+        unsafe { (*self.as_raw()).base.id }
     }
 
     /// Returns the name under which user space knows the connector.
-    pub fn name(&self) -> &CStr {
+    pub(crate) fn name(&self) -> &CStr {
         // SAFETY: An initialised connector owns a C string here, which never changes.
         unsafe { CStr::from_char_ptr((*self.as_raw()).name) }
     }
 
-    /// Returns whether the connector can use one of the encoders in `mask`.
-    pub(super) fn has_encoder(&self, mask: u32) -> bool {
-        // SAFETY: The connector is valid, and this field is fixed while its device is set up.
-        unsafe { (*self.as_raw()).possible_encoders & mask != 0 }
-    }
-
-    /// Returns whether user space can see the connector.
-    pub(super) fn is_registered(&self) -> bool {
-        // SAFETY: The connector and its device are valid. DRM itself reads both without a lock.
+    /// Returns the encoder in `mask` that the connector can use, if there is one.
+    pub(crate) fn encoder(&self, mask: u32) -> Option<&Encoder> {
+        // SAFETY: The mode configuration is whole, so its list of encoders is, and stays so.
         unsafe {
-            (&raw const (*self.drm()).registered).read_volatile()
-                && (&raw const (*self.as_raw()).registration_state).read_volatile()
-                    == bindings::DRM_CONNECTOR_REGISTERED
+            let raw = NonNull::new(bindings::kms_connector_encoder(self.as_raw(), mask))?;
+            Some(Encoder::from_raw(raw.as_ptr()))
         }
     }
 
+    /// Returns the mask of the CRTCs that can feed the connector.
+    pub(crate) fn possible_crtcs(&self) -> u32 {
+        let encoders = (0..u32::BITS).filter_map(|bit| self.encoder(1 << bit));
+        encoders.fold(0, |crtcs, encoder| crtcs | encoder.possible_crtcs())
+    }
+
+    /// Returns whether user space can see the connector.
+    pub(crate) fn is_registered(&self) -> bool {
+        // SAFETY: The connector is initialised. DRM itself reads this word without a lock.
+        let state = unsafe { (&raw const (*self.as_raw()).registration_state).read_volatile() };
+        state == bindings::DRM_CONNECTOR_REGISTERED
+    }
+
+    /// Returns what the user has forced, if anything.
     pub(crate) fn force(&self) -> Option<Force> {
-        // SAFETY: The connector is valid. DRM itself writes this word without a lock.
+        // SAFETY: The connector is initialised. DRM itself writes this word without a lock.
         match unsafe { (&raw const (*self.as_raw()).force).read_volatile() } {
             bindings::DRM_FORCE_UNSPECIFIED => None,
             bindings::DRM_FORCE_OFF => Some(Force::Off),
@@ -144,60 +113,56 @@ impl Connector {
         }
     }
 
-    /// Returns the status that the user has forced, if any.
-    pub(super) fn forced(&self) -> Option<Status> {
-        self.force().map(|force| Status::found(force != Force::Off))
-    }
-
     /// Returns the `DRM_MODE_TV_MODE_*` that `video=` asks for, if any.
-    pub(super) fn requested_tv_mode(&self) -> Option<u32> {
+    pub(crate) fn cmdline_tv_mode(&self) -> Option<u32> {
         // SAFETY: The command line is parsed once, when the connector is initialised.
         let cmdline = unsafe { &(*self.as_raw()).cmdline_mode };
         cmdline.tv_mode_specified.then_some(cmdline.tv_mode)
     }
 
-    /// Returns what the device's console does with a second display that has the same CRTCs.
-    ///
-    /// `active` remembers whether it drives displays, for when it is too busy to be asked.
-    pub(super) fn console(&self, active: &AtomicBool) -> Console {
-        let drm = self.drm();
-        // SAFETY: The connector and its device are valid. The helper is only compared with null.
+    /// Returns whether `video=` asks for an interlaced mode.
+    pub(crate) fn cmdline_is_interlaced(&self) -> bool {
+        // SAFETY: The command line is parsed once, when the connector is initialised.
+        unsafe { (*self.as_raw()).cmdline_mode.interlace }
+    }
+
+    /// Returns the size that `video=` asks for, if any.
+    pub(crate) fn cmdline_size(&self) -> Option<[u16; 2]> {
+        // SAFETY: The command line is parsed once, when the connector is initialised.
+        let cmdline = unsafe { &(*self.as_raw()).cmdline_mode };
+        let size = [cmdline.xres.try_into().ok()?, cmdline.yres.try_into().ok()?];
+        cmdline.specified.then_some(size)
+    }
+
+    /// Returns the rate that `video=` asks for, unless it also asks for a kind of timing.
+    pub(crate) fn cmdline_plain_rate(&self) -> Option<c_int> {
+        // SAFETY: The command line is parsed once, when the connector is initialised.
+        let it = unsafe { &(*self.as_raw()).cmdline_mode };
+        // DRM takes 60 Hz if none is given.
+        let rate = if it.refresh_specified { it.refresh } else { 60 };
+        (!(it.cvt || it.rb || it.margins || it.interlace)).then_some(rate)
+    }
+
+    /// Runs `action` under `connection_mutex`. The caller must hold none of the device's locks.
+    pub(crate) fn with_lock(&self, action: impl FnOnce(&LockedConnector)) {
+        // SAFETY: The mode configuration is whole, so its lock is. Without a context, taking it
+        // cannot fail, and it is held for as long as `action` has the reference.
         unsafe {
-            if let answer @ 0.. = bindings::kms_drm_has_console(drm) {
-                active.store(answer != 0, Ordering::Relaxed);
-            }
-            let helper = (&raw const (*drm).fb_helper).read_volatile();
-            if helper.is_null() || !active.load(Ordering::Relaxed) {
-                Console::Ignores
-            } else if (*drm).mode_config.num_crtc == 1 {
-                Console::Clones
-            } else if bindings::kms_connector_crtcs(self.as_raw()).count_ones() > 1 {
-                Console::Extends
-            } else {
-                Console::Ignores
-            }
+            let lock = &raw mut (*self.drm().as_raw()).mode_config.connection_mutex;
+            bindings::drm_modeset_lock(lock, ptr::null_mut());
+            action(LockedConnector::from_raw(self.as_raw()));
+            bindings::drm_modeset_unlock(lock);
         }
     }
 
-    /// Sets `link-status` to bad. The caller must hold none of the device's locks.
-    pub(super) fn report_link_bad(&self) {
-        let bad = bindings::DRM_LINK_STATUS_BAD.into();
-        // SAFETY: The connector is valid, and has a state once it is registered.
-        unsafe {
-            if self.is_registered() {
-                bindings::drm_connector_set_link_status_property(self.as_raw(), bad);
-            }
-        }
-    }
-
-    /// Sends a hot-plug event. The caller must hold none of the device's locks.
-    pub(super) fn announce(&self, status: Status) {
+    /// Sets the status, and sends a hot-plug event. The caller must hold none of DRM's locks.
+    pub(crate) fn send_hotplug_event(&self, status: Status) {
         let raw = self.as_raw();
-        // SAFETY: The connector and its device are valid. `mode_config.mutex` guards the fields.
+        // SAFETY: The mode configuration is whole, and its `mutex` guards both fields.
         unsafe {
-            let lock = &raw mut (*self.drm()).mode_config.mutex;
+            let lock = &raw mut (*self.drm().as_raw()).mode_config.mutex;
             bindings::kms_mutex_lock(lock);
-            (*raw).status = self.forced().unwrap_or(status).as_raw();
+            (*raw).status = status.as_raw();
             (*raw).epoch_counter = (*raw).epoch_counter.wrapping_add(1);
             bindings::kms_mutex_unlock(lock);
             bindings::drm_kms_helper_connector_hotplug_event(raw);
@@ -205,15 +170,73 @@ impl Connector {
     }
 }
 
-/// A connector in a probe or in an atomic check.
+/// A counted reference to a connector, as some drivers add and remove theirs at run time.
+pub(crate) struct ConnectorRef<'a>(&'a Connector);
+
+impl Deref for ConnectorRef<'_> {
+    type Target = Connector;
+
+    fn deref(&self) -> &Connector {
+        self.0
+    }
+}
+
+impl Drop for ConnectorRef<'_> {
+    fn drop(&mut self) {
+        // SAFETY: `Connectors::next` has taken this count, and this is its last use.
+        unsafe { bindings::drm_mode_object_put(&raw mut (*self.0.as_raw()).base) };
+    }
+}
+
+/// The connectors of a device.
+pub(crate) struct Connectors<'a> {
+    iter: bindings::drm_connector_list_iter,
+    _drm: &'a DrmDevice,
+}
+
+impl DrmDevice {
+    /// Returns the device's connectors.
+    pub(crate) fn connectors(&self) -> Connectors<'_> {
+        let mut iter = MaybeUninit::uninit();
+        // SAFETY: The mode configuration is whole. The call fills `iter`, which may then move.
+        let iter = unsafe {
+            bindings::drm_connector_list_iter_begin(self.as_raw(), iter.as_mut_ptr());
+            iter.assume_init()
+        };
+        Connectors { iter, _drm: self }
+    }
+}
+
+impl<'a> Iterator for Connectors<'a> {
+    type Item = ConnectorRef<'a>;
+
+    fn next(&mut self) -> Option<ConnectorRef<'a>> {
+        // SAFETY: The iterator has begun, on a device that lasts for `'a`. It counts the connector
+        // that it returns, so a second count can be taken.
+        unsafe {
+            let raw = NonNull::new(bindings::drm_connector_list_iter_next(&mut self.iter))?;
+            bindings::drm_mode_object_get(&raw mut (*raw.as_ptr()).base);
+            Some(ConnectorRef(Connector::from_raw(raw.as_ptr())))
+        }
+    }
+}
+
+impl Drop for Connectors<'_> {
+    fn drop(&mut self) {
+        // SAFETY: `DrmDevice::connectors` has begun the iterator, in this thread.
+        unsafe { bindings::drm_connector_list_iter_end(&mut self.iter) };
+    }
+}
+
+/// A connector whose state and `display_info` hold still.
 ///
 /// # Invariants
 ///
-/// Whoever lent out the reference holds the device's `mode_config.connection_mutex`.
+/// This thread holds the device's `mode_config.connection_mutex`.
 #[repr(transparent)]
-pub struct Locked(Connector);
+pub(crate) struct LockedConnector(Connector);
 
-impl Deref for Locked {
+impl Deref for LockedConnector {
     type Target = Connector;
 
     fn deref(&self) -> &Connector {
@@ -221,19 +244,45 @@ impl Deref for Locked {
     }
 }
 
-impl Locked {
-    /// Borrows a connector.
-    ///
+impl LockedConnector {
     /// # Safety
     ///
-    /// The invariants of `Connector` and of `Self` must hold for `raw` during `'a`.
-    pub(super) unsafe fn from_raw<'a>(raw: *mut bindings::drm_connector) -> &'a Self {
-        // SAFETY: `Self` is a transparent wrapper, and `raw` is valid by the contract.
+    /// As for [`Connector::from_raw`], and this thread must hold `connection_mutex` during `'a`.
+    pub(super) unsafe fn from_raw<'a>(raw: *mut drm_connector) -> &'a Self {
+        // SAFETY: `Self` is a transparent wrapper, and the contract is its invariant.
         unsafe { &*raw.cast() }
     }
 
+    /// Returns the current state, unless the controller has not made one yet.
+    pub(crate) fn state(&self) -> Option<&ConnectorState> {
+        // SAFETY: We hold `connection_mutex`, without which no commit replaces the state.
+        unsafe { (*self.as_raw()).state.cast::<ConnectorState>().as_ref() }
+    }
+
+    /// Sets `link-status`. A bad one asks user space for another mode set.
+    pub(crate) fn set_link_status(&self, is_bad: bool) {
+        let status = match is_bad {
+            true => bindings::DRM_LINK_STATUS_BAD,
+            false => bindings::DRM_LINK_STATUS_GOOD,
+        };
+        if let Some(state) = self.state() {
+            // SAFETY: We hold `connection_mutex`, under which DRM too writes this field in place.
+            unsafe { (*state.as_raw()).link_status = status };
+        }
+    }
+
+    /// Returns the first format in `display_info`.
+    pub(crate) fn bus_format(&self) -> Option<BusFormat> {
+        // SAFETY: Every writer of these fields holds `connection_mutex`, as we do. The list has
+        // `num_bus_formats` entries.
+        unsafe {
+            let info = &raw const (*self.as_raw()).display_info;
+            ((*info).num_bus_formats != 0).then(|| BusFormat(*(*info).bus_formats))
+        }
+    }
+
     /// Puts the formats and the flags of the pixel bus into `display_info`.
-    pub(super) fn describe_bus(&self, formats: &[u32], flags: u32) -> Result {
+    pub(crate) fn set_bus(&self, formats: &[u32], flags: u32) -> Result {
         // SAFETY: Every writer of these fields holds `connection_mutex`, as we do. A list that is
         // there has `num_bus_formats` entries. The new one is copied.
         unsafe {
@@ -246,41 +295,47 @@ impl Locked {
             if !old.is_null() && slice::from_raw_parts(old, count) == formats {
                 return Ok(());
             }
-            to_result(bindings::drm_display_info_set_bus_formats(
-                info,
-                formats.as_ptr(),
-                formats.len().try_into()?,
-            ))
+            let (new, count) = (formats.as_ptr(), formats.len().try_into()?);
+            to_result(bindings::drm_display_info_set_bus_formats(info, new, count))
         }
     }
 }
 
-/// An atomic state of a connector.
+/// A `struct drm_connector_state`.
 ///
 /// # Invariants
 ///
-/// The state and its connector are valid, and no other thread changes the state.
+/// The state and its connector are alive. No other thread changes the state, but for `link_status`.
 #[repr(transparent)]
-pub struct State(Opaque<bindings::drm_connector_state>);
+pub(crate) struct ConnectorState(Opaque<drm_connector_state>);
 
-impl State {
-    /// Borrows a state.
-    ///
+impl ConnectorState {
     /// # Safety
     ///
-    /// The type invariant must hold for `raw` during `'a`.
-    pub(super) unsafe fn from_raw<'a>(raw: *mut bindings::drm_connector_state) -> &'a Self {
-        // SAFETY: `Self` is a transparent wrapper, and `raw` is valid by the contract.
+    /// `raw` and its connector must last for `'a`, and no other thread may change `raw` meanwhile.
+    pub(super) unsafe fn from_raw<'a>(raw: *mut drm_connector_state) -> &'a Self {
+        // SAFETY: `Self` is a transparent wrapper, and the contract is its invariant.
         unsafe { &*raw.cast() }
     }
 
-    pub(super) fn as_raw(&self) -> *mut bindings::drm_connector_state {
+    pub(super) fn as_raw(&self) -> *mut drm_connector_state {
         self.0.get()
     }
 
+    /// Returns a number that no other living state has.
+    pub(crate) fn id(&self) -> usize {
+        self.as_raw().addr()
+    }
+
     /// Returns the connector whose state this is.
-    pub fn connector(&self) -> &Connector {
-        // SAFETY: By the type invariant.
+    pub(crate) fn connector(&self) -> &Connector {
+        // SAFETY: The state's invariant has its connector alive.
         unsafe { Connector::from_raw((*self.as_raw()).connector) }
+    }
+
+    /// Returns the bit of the connector's CRTC in a set of CRTCs, if it is on one.
+    pub(crate) fn crtc_mask(&self) -> Option<u32> {
+        // SAFETY: The state holds still, and a CRTC lasts as long as the mode configuration.
+        unsafe { Some(1 << ((*NonNull::new((*self.as_raw()).crtc)?.as_ptr()).index % 32)) }
     }
 }

@@ -19,6 +19,8 @@ pub struct Stream {
     pub adjusted: Mode,
     /// The negotiated format.
     pub format: BusFormat,
+    /// The format that the driver of the output's panel has named, if any.
+    pub panel_format: Option<BusFormat>,
 }
 
 /// What one output is to do.
@@ -60,6 +62,8 @@ pub trait Board: Send + Sync + 'static {
     const SETUP_HOLD_PS: [u32; 2] = [0; 2];
 
     /// Returns the formats that the wiring can bring to `output`, the best first.
+    ///
+    /// They are the same for all outputs of one input.
     fn formats(&self, output: usize) -> impl Iterator<Item = BusFormat>;
 
     /// Returns the edge on which the input of `output` samples.
@@ -68,8 +72,18 @@ pub trait Board: Send + Sync + 'static {
     /// Refuses a mode that `output` can never show.
     fn check_mode(&self, output: usize, mode: &Mode) -> Result<(), Refusal>;
 
-    /// Refuses one of [`Board::formats`] that `output` cannot take.
-    fn check_format(&self, _output: usize, _format: BusFormat) -> Result<(), Refusal> {
+    /// Refuses a panel whose driver has named `format`, or none so far.
+    fn check_panel(&self, _output: usize, _format: Option<BusFormat>) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// Returns the timing to offer in place of one that the panel on `output` has named.
+    fn adapt_to_panel(&self, _output: usize, mode: &Mode) -> Mode {
+        *mode
+    }
+
+    /// Says why `output` cannot have these control values in any mode.
+    fn check_values(&self, _output: usize, _values: &Values) -> Result<(), &'static str> {
         Ok(())
     }
 
@@ -88,6 +102,13 @@ pub trait Board: Send + Sync + 'static {
         None
     }
 
+    /// Returns whether going from `old` to `new` takes a mode set, as [`Board::retime`] looks at it.
+    ///
+    /// A new TV standard always does.
+    fn changes_timing(&self, _output: usize, _old: &Values, _new: &Values) -> bool {
+        false
+    }
+
     /// Refuses two outputs of one input that cannot show its picture at the same time.
     fn check_pair(&self, _a: usize, _b: usize) -> Result<(), Refusal> {
         Err(Refusal::Because("the chip lights one output at a time"))
@@ -101,8 +122,8 @@ pub trait Board: Send + Sync + 'static {
     /// Returns the controls of `output`. Only the first [`MAX_CONTROLS`] count.
     ///
     /// [`MAX_CONTROLS`]: super::control::MAX_CONTROLS
-    fn controls(&self, _output: usize) -> &[Control] {
-        &[]
+    fn controls(&self, _output: usize) -> impl Iterator<Item = Control> {
+        core::iter::empty()
     }
 
     /// Returns how many times faster than the pixel clock the controller must run its link.
@@ -110,5 +131,10 @@ pub trait Board: Send + Sync + 'static {
     /// The atomic check puts the product in `adjusted_mode.crtc_clock`.
     fn link_multiplier(&self, _mode: &Mode) -> u8 {
         1
+    }
+
+    /// Returns the rate nearest to `hz` that the chip's clock output can have.
+    fn round_clock(&self, _hz: u32) -> u32 {
+        0
     }
 }

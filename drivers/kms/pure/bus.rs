@@ -23,6 +23,7 @@ bus_formats! {
     RGB555_2X8_PADHI_LE RGB565_2X8_LE RGB565_1X16 RGB888_2X12_LE BGR888_1X24
     RGB888_1X24 RGB666_1X18 BGR666_1X18
     RGB666_1X24_CPADHI BGR666_1X24_CPADHI RGB565_1X24_CPADHI
+    RGB666_1X7X3_SPWG RGB888_1X7X4_SPWG RGB888_1X7X4_JEIDA
     UYVY8_2X8 YUYV8_1X16 VUY8_1X24 YUV8_1X24
 }
 
@@ -38,6 +39,9 @@ pub struct Lanes {
 }
 
 impl Lanes {
+    /// Eight lines of each colour.
+    pub const RGB888: Self = Self::new(BusFormat::RGB888_1X24, 24);
+
     /// Six lines of each colour, side by side.
     pub const RGB666: Self = Self::new(BusFormat::RGB666_1X18, 18);
 
@@ -45,24 +49,16 @@ impl Lanes {
     pub const RGB565: Self = Self::new(BusFormat::RGB565_1X16, 16);
 
     /// Every format with its name in `chrontel,lanes`.
+    #[rustfmt::skip]
     pub const ALL: [(&CStr, Self); 8] = [
-        (c"rgb888", Self::new(BusFormat::RGB888_1X24, 24)),
+        (c"rgb888", Self::RGB888),
         (c"bgr888", Self::new(BusFormat::BGR888_1X24, 24)),
         (c"rgb666", Self::RGB666),
         (c"bgr666", Self::new(BusFormat::BGR666_1X18, 18)),
-        (
-            c"rgb666-padhi",
-            Self::new(BusFormat::RGB666_1X24_CPADHI, 18),
-        ),
-        (
-            c"bgr666-padhi",
-            Self::new(BusFormat::BGR666_1X24_CPADHI, 18),
-        ),
+        (c"rgb666-padhi", Self::new(BusFormat::RGB666_1X24_CPADHI, 18)),
+        (c"bgr666-padhi", Self::new(BusFormat::BGR666_1X24_CPADHI, 18)),
         (c"rgb565", Self::RGB565),
-        (
-            c"rgb565-padhi",
-            Self::new(BusFormat::RGB565_1X24_CPADHI, 16),
-        ),
+        (c"rgb565-padhi", Self::new(BusFormat::RGB565_1X24_CPADHI, 16)),
     ];
 
     const fn new(code: BusFormat, bits: u8) -> Self {

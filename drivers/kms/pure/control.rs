@@ -5,7 +5,7 @@
 use core::ffi::CStr;
 
 /// The most controls that one output can have.
-pub const MAX_CONTROLS: usize = 8;
+pub const MAX_CONTROLS: usize = 10;
 
 /// The values of an output's controls, in the order of [`Board::controls`].
 ///
@@ -73,7 +73,7 @@ impl Property {
     }
 
     /// Returns the values of a choice, with their names.
-    pub fn choices(&self) -> impl Iterator<Item = (u16, &'static CStr)> + '_ {
+    pub fn choices(&self) -> impl Iterator<Item = (u16, &'static CStr)> + Clone + '_ {
         let offered = move |value: u16| match *self {
             Self::TvMode(mask) => (mask >> value) & 1 != 0,
             _ => true,
@@ -113,6 +113,6 @@ pub struct Control {
 }
 
 /// Returns the defaults of `controls`.
-pub fn defaults(controls: &[Control]) -> Values {
-    core::array::from_fn(|index| controls.get(index).map_or(0, |control| control.default))
+pub fn defaults(mut controls: impl Iterator<Item = Control>) -> Values {
+    core::array::from_fn(|_| controls.next().map_or(0, |control| control.default))
 }

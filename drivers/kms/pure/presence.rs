@@ -65,24 +65,31 @@ const EXTENSION_CHECKSUM: u8 = 255;
 /// Enough of an EDID to tell one display from another, at a tenth of the bus time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(align(8))] // Else arm64 copies it a byte at a time, which takes 0.9 KiB of code.
-pub struct Mark {
+pub struct EdidFingerprint {
     /// All zero if what answers is no EDID.
     start: [u8; VIDEO_INPUT + 1],
     count_and_checksum: [u8; 2],
     extension_checksum: [u8; 1],
 }
 
-impl Mark {
+impl EdidFingerprint {
     /// Has `read` fill slices from offsets of the EDID. Returns `None` if nothing answers.
     pub fn read(read: &mut dyn FnMut(u8, &mut [u8]) -> bool) -> Option<Self> {
-        let mut mark = Self::default();
-        read(0, &mut mark.start).then_some(())?;
-        let score = HEADER.iter().zip(mark.start).filter(|&(&a, b)| a == b);
+        let mut fingerprint = Self::default();
+        read(0, &mut fingerprint.start).then_some(())?;
+        let score = HEADER
+            .iter()
+            .zip(fingerprint.start)
+            .filter(|&(&a, b)| a == b);
         let is_whole = score.count() >= HEADER_SCORE
-            && read(EXTENSION_COUNT, &mut mark.count_and_checksum)
-            && (mark.count_and_checksum[0] == 0
-                || read(EXTENSION_CHECKSUM, &mut mark.extension_checksum));
-        Some(if is_whole { mark } else { Self::default() })
+            && read(EXTENSION_COUNT, &mut fingerprint.count_and_checksum)
+            && (fingerprint.count_and_checksum[0] == 0
+                || read(EXTENSION_CHECKSUM, &mut fingerprint.extension_checksum));
+        Some(if is_whole {
+            fingerprint
+        } else {
+            Self::default()
+        })
     }
 
     /// Returns the signal that the display takes, unless what has answered is no EDID.
@@ -107,7 +114,7 @@ pub enum Reading {
 }
 
 /// The signs of a display. Each may take bus traffic.
-pub trait Signs {
+pub trait Sensors {
     /// Reads the hot-plug pin.
     fn pin(&mut self) -> Reading;
 
@@ -115,12 +122,12 @@ pub trait Signs {
     fn load(&mut self) -> Reading;
 
     /// Asks DDC.
-    fn mark(&mut self) -> Option<Mark>;
+    fn fingerprint(&mut self) -> Option<EdidFingerprint>;
 }
 
 /// How far a jack's hot-plug pin can be believed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pin {
+pub enum HpdPin {
     /// There is none.
     Absent,
     /// It may be open, or a display may not raise it. DDC finds displays too.
@@ -137,33 +144,33 @@ pub struct Wiring {
     /// Those of other outputs whose displays answer on the same DDC bus.
     pub others: Halves,
     /// Its hot-plug pin.
-    pub pin: Pin,
+    pub pin: HpdPin,
 }
 
 /// The outcome of looking for a display.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Sighting {
+pub struct DetectResult {
     /// Whether there is one.
     pub status: Status,
     /// The half of a DVI-I jack that it takes, or that the last one took.
     pub half: Half,
     /// What it answers on DDC.
-    pub mark: Option<Mark>,
+    pub fingerprint: Option<EdidFingerprint>,
     /// Whether the hot-plug pin is high.
     pub pin: bool,
     /// Whether it could come or go with no move of that pin.
     pub needs_polling: bool,
 }
 
-impl Sighting {
+impl DetectResult {
     /// Returns whether user space would see a difference from `other`.
     pub fn differs(&self, other: &Self) -> bool {
-        (self.status, self.half, self.mark) != (other.status, other.half, other.mark)
+        (self.status, self.half, self.fingerprint) != (other.status, other.half, other.fingerprint)
     }
 
     /// Returns whether a display is there, and has an EDID.
     pub fn has_edid(&self) -> bool {
-        self.mark.and_then(Mark::half).is_some()
+        self.fingerprint.and_then(EdidFingerprint::half).is_some()
     }
 }
 
@@ -178,68 +185,81 @@ impl Wiring {
     }
 
     /// Asks DDC, where its answer could count.
-    fn mark(&self, known: &Sighting, high: bool, signs: &mut dyn Signs) -> Option<Mark> {
-        if !high && self.pin == Pin::Wired && known.mark.is_none() {
+    fn fingerprint(
+        &self,
+        known: &DetectResult,
+        high: bool,
+        sensors: &mut dyn Sensors,
+    ) -> Option<EdidFingerprint> {
+        if !high && self.pin == HpdPin::Wired && known.fingerprint.is_none() {
             return None;
         }
-        let mark = signs.mark();
+        let fingerprint = sensors.fingerprint();
         // Noise must not pass for another display.
-        let is_noise = known.has_edid() && mark != known.mark && signs.mark() != mark;
+        let is_noise = known.has_edid()
+            && fingerprint != known.fingerprint
+            && sensors.fingerprint() != fingerprint;
         if is_noise {
-            known.mark
+            known.fingerprint
         } else {
-            mark
+            fingerprint
         }
     }
 
-    /// Returns whether `mark` alone proves a display.
-    fn vouches(&self, known: &Sighting, mark: Mark) -> bool {
-        let is_ours = match mark.half() {
+    /// Returns whether `fingerprint` alone proves a display.
+    fn vouches(&self, known: &DetectResult, fingerprint: EdidFingerprint) -> bool {
+        let is_ours = match fingerprint.half() {
             Some(_) => !(self.own.digital && self.others.digital),
             None => !self.own.digital && !self.others.digital,
         };
-        is_ours && (self.pin != Pin::Wired || known.mark == Some(mark))
+        is_ours && (self.pin != HpdPin::Wired || known.fingerprint == Some(fingerprint))
     }
 
     /// Looks for a display. `moved` says that the pin may have pulsed since `known` was seen.
-    pub fn search(&self, known: &Sighting, moved: bool, signs: &mut dyn Signs) -> Sighting {
-        let pin = match (self.pin != Pin::Absent).then(|| signs.pin()) {
+    pub fn detect(
+        &self,
+        known: &DetectResult,
+        moved: bool,
+        sensors: &mut dyn Sensors,
+    ) -> DetectResult {
+        let pin = match (self.pin != HpdPin::Absent).then(|| sensors.pin()) {
             None => None,
             Some(Reading::Is(status)) => Some(status),
             Some(Reading::Blind | Reading::Failed) => return *known,
         };
         let high = pin == Some(Status::Connected);
-        let mut mark = self.mark(known, high, signs);
+        let mut fingerprint = self.fingerprint(known, high, sensors);
         // Some displays turn DDC off in standby, and keep the pin.
-        if high && known.pin && !moved && mark.and_then(Mark::half).is_none() {
-            mark = known.mark;
+        if high && known.pin && !moved && fingerprint.and_then(EdidFingerprint::half).is_none() {
+            fingerprint = known.fingerprint;
         }
-        let kind = mark.and_then(Mark::half);
+        let kind = fingerprint.and_then(EdidFingerprint::half);
         let is_others = kind.is_some_and(|kind| self.is_others(kind));
         let by_pin = high && (kind.is_some() || !self.is_dual());
-        let is_found = !is_others && (by_pin || mark.is_some_and(|m| self.vouches(known, m)));
+        let is_found =
+            !is_others && (by_pin || fingerprint.is_some_and(|m| self.vouches(known, m)));
 
         let (status, half) = match pin {
             _ if is_found => (Status::Connected, kind.filter(|_| self.is_dual())),
             Some(_) if is_others => (Status::Disconnected, None),
             Some(status) if !self.is_dual() => (status, None),
-            _ => match signs.load() {
+            _ => match sensors.load() {
                 Reading::Failed => return *known,
                 Reading::Is(Status::Unknown) if is_others => (Status::Disconnected, None),
                 Reading::Is(status) if !self.is_dual() => (status, None),
                 Reading::Is(Status::Connected) => (Status::Connected, Some(Half::Analog)),
                 // Only a display that DDC has found can be seen to go.
-                Reading::Blind if high == known.pin && (high || known.mark.is_none()) => {
+                Reading::Blind if high == known.pin && (high || known.fingerprint.is_none()) => {
                     (known.status, None)
                 }
                 _ => (Status::found(high), high.then_some(Half::Digital)),
             },
         };
         let is_hidden = status == Status::Connected && !high;
-        Sighting {
+        DetectResult {
             status,
             half: half.unwrap_or(known.half),
-            mark: mark.filter(|_| is_found),
+            fingerprint: fingerprint.filter(|_| is_found),
             pin: high,
             needs_polling: pin.is_some() && (is_hidden || (self.is_dual() && !is_found)),
         }

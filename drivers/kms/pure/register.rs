@@ -152,14 +152,11 @@ impl<const N: usize> Shadow<N> {
 
     /// Returns the registers of `layouts` that a reset would change, with their present contents.
     pub fn witnesses<'a>(&'a self, layouts: &'a [Layout]) -> impl Iterator<Item = Write> + 'a {
-        layouts.iter().filter_map(
-            |&Layout {
-                 address, default, ..
-             }| {
-                let value = self.0.get(usize::from(address)).copied()??;
-                (value != default).then_some(Write { address, value })
-            },
-        )
+        layouts.iter().filter_map(|layout| {
+            let address = layout.address;
+            let value = self.0.get(usize::from(address)).copied()??;
+            (value != layout.default).then_some(Write { address, value })
+        })
     }
 
     /// Hands `write` to `send`, unless it changes nothing.

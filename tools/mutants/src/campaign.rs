@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Chooses the faults of each chip, and gets a verdict on each.
+//! Chooses the faults of each module, and gets a verdict on each.
 
 use crate::{
     compiler,
     faults::{self, Fault},
     instrument::{self, Way},
     reasons,
-    report::{Chip, Outcome, Report, Verdict},
+    report::{Module, Outcome, Report, Verdict},
     runner::{in_parallel, Runner},
     sources::{self, Source, TESTS},
 };
@@ -31,7 +31,7 @@ pub struct Options {
     /// What the tests link, by name.
     pub libraries: BTreeMap<String, PathBuf>,
     pub jobs: usize,
-    /// How many of a chip's faults that need a build each are planted.
+    /// How many of a module's faults that need a build each are planted.
     pub sample: usize,
     /// Whether to keep the earlier verdicts on all but the survivors.
     pub again: bool,
@@ -71,17 +71,17 @@ fn rebuild(
     runner.judge(folder, fault, None)
 }
 
-fn run_chip(options: &Options, chip: &str, sources: &[Source]) -> Result<Chip> {
-    let (start, work) = (Instant::now(), options.work.join(chip));
-    let reasons = reasons::read(&options.top.join(TESTS).join(chip).join("survivors.txt"))?;
+fn run_module(options: &Options, module: &str, sources: &[Source]) -> Result<Module> {
+    let (start, work) = (Instant::now(), options.work.join(module));
+    let reasons = reasons::read(&options.top.join(TESTS).join(module).join("survivors.txt"))?;
     let faults = faults::find(sources)?;
-    let say = |what: &str| eprintln!("{chip}, {} s: {what}", start.elapsed().as_secs());
+    let say = |what: &str| eprintln!("{module}, {} s: {what}", start.elapsed().as_secs());
 
     say(&format!("building the tests with {} faults", faults.len()));
     let folder = work.join("instrumented");
     let ways = instrument::build(options, &folder, sources, &faults)?;
     say("running them with none");
-    let runner = Runner::new(&options.top, &folder, chip, options.jobs)?;
+    let runner = Runner::new(&options.top, &folder, module, options.jobs)?;
 
     // For each fault that is no survivor, whether it is viable.
     let record = work.join("settled.json");
@@ -135,7 +135,7 @@ fn run_chip(options: &Options, chip: &str, sources: &[Source]) -> Result<Chip> {
     let mut stale = reasons;
     stale.retain(|key| {
         let file = key.split(" | ").next().unwrap_or_default();
-        options.wants(&Path::new("drivers").join(chip).join(file))
+        options.wants(&Path::new("drivers").join(module).join(file))
     });
     for Outcome { key, verdict, .. } in &outcomes {
         match verdict {
@@ -145,8 +145,8 @@ fn run_chip(options: &Options, chip: &str, sources: &[Source]) -> Result<Chip> {
         }
     }
     fs::write(record, serde_json::to_vec(&settled)?)?;
-    Ok(Chip {
-        name: chip.into(),
+    Ok(Module {
+        name: module.into(),
         outcomes,
         stale: stale.into_iter().collect(),
         time: start.elapsed(),
@@ -160,17 +160,17 @@ pub fn run(options: &Options) -> Result<Report> {
         work: fs::canonicalize(&options.work)?,
         ..options.clone()
     };
-    let mut chips = Vec::new();
-    for chip in sources::chips(&options.top)? {
-        let sources = sources::read(&options.top, &chip)?;
+    let mut modules = Vec::new();
+    for module in sources::modules(&options.top)? {
+        let sources = sources::read(&options.top, &module)?;
         if (sources.iter()).any(|source| source.is_driver && options.wants(&source.path)) {
-            chips.push(run_chip(options, &chip, &sources)?);
+            modules.push(run_module(options, &module, &sources)?);
         }
     }
     let filters = options.filters.join(" ");
     ensure!(
-        !chips.is_empty(),
+        !modules.is_empty(),
         "no driver file with host tests has '{filters}' in its path"
     );
-    Ok(Report(chips))
+    Ok(Report(modules))
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Reads a chip's `survivors.txt`: lines of the report, each group followed by its indented reason.
+//! Reads a module's `survivors.txt`: lines of the report, each group followed by its indented reason.
 
 use anyhow::{bail, ensure, Result};
 use std::{collections::BTreeSet, fs, path::Path};

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Runs a chip's host tests, each in a process of its own, until one fails.
+//! Runs a module's host tests, each in a process of its own, until one fails.
 
 use crate::{faults::Fault, report::Verdict};
 use anyhow::{bail, ensure, Context, Result};
@@ -77,13 +77,13 @@ fn command(home: &Path, folder: &Path, test: &str, seconds: u64) -> Command {
 
 impl Runner {
     /// Runs the instrumented tests in `folder` with no fault, and notes which faults each reaches.
-    pub fn new(top: &Path, folder: &Path, chip: &str, jobs: usize) -> Result<Self> {
-        let (home, prefix) = (top.join("tools/tests"), format!("{chip}::host::"));
+    pub fn new(top: &Path, folder: &Path, module: &str, jobs: usize) -> Result<Self> {
+        let (home, prefix) = (top.join("tools/tests"), format!("{module}::host::"));
         let list = Command::new(folder.join("tests")).arg("--list").output()?;
         let list = String::from_utf8(list.stdout)?;
         let names = list.lines().filter_map(|line| line.strip_suffix(": test"));
         let names: Vec<&str> = names.filter(|name| name.starts_with(&prefix)).collect();
-        ensure!(!names.is_empty(), "there is no test in {chip}::host");
+        ensure!(!names.is_empty(), "there is no test in {module}::host");
         let tests = in_parallel(jobs, &names, |job, &name| {
             let file = folder.join(format!("reached-{job}"));
             fs::write(&file, "")?;

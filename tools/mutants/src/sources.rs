@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Finds the files that a chip's host tests are made of, and copies them.
+//! Finds the files that a module's host tests are made of, and copies them.
 
 use anyhow::{Context, Result};
 use std::{
@@ -26,17 +26,17 @@ pub struct Source {
     pub is_driver: bool,
 }
 
-/// Returns the drivers that have host tests.
-pub fn chips(top: &Path) -> Result<Vec<String>> {
-    let mut chips = Vec::new();
+/// Returns the folders of `drivers` that have host tests: each chip's, and `kms`.
+pub fn modules(top: &Path) -> Result<Vec<String>> {
+    let mut modules = Vec::new();
     for entry in fs::read_dir(top.join("drivers"))? {
         let name = entry?.file_name().to_string_lossy().into_owned();
         if top.join(TESTS).join(&name).join("host.rs").exists() {
-            chips.push(name);
+            modules.push(name);
         }
     }
-    chips.sort();
-    Ok(chips)
+    modules.sort();
+    Ok(modules)
 }
 
 fn has(attributes: &[Attribute], name: &str) -> bool {
@@ -55,36 +55,36 @@ fn path_of(attributes: &[Attribute]) -> Option<String> {
 }
 
 /// Lists the files of the modules in `items`. `#[path]` starts from `base`, a name from `folder`.
-fn modules(items: &[&Item], base: &Path, folder: &Path, files: &mut Vec<PathBuf>) {
+fn module_files(items: &[&Item], base: &Path, folder: &Path, files: &mut Vec<PathBuf>) {
     for item in items {
         let Item::Mod(module) = item else { continue };
         let path = path_of(&module.attrs).map(|path| base.join(path));
         let named = folder.join(module.ident.to_string());
         if let Some((_, items)) = &module.content {
             let folder = path.unwrap_or(named);
-            modules(&Vec::from_iter(items), &folder, &folder, files);
+            module_files(&Vec::from_iter(items), &folder, &folder, files);
         } else {
             files.push(path.unwrap_or(named.with_extension("rs")));
         }
     }
 }
 
-/// Reads the crate of tests, less the other chips and the boot tests, which are slow to compile.
-pub fn read(top: &Path, chip: &str) -> Result<Vec<Source>> {
+/// Reads the crate of tests, less the other modules and the boot tests, which are slow to compile.
+pub fn read(top: &Path, module: &str) -> Result<Vec<Source>> {
     let root = Path::new(TESTS).join("lib.rs");
-    let host = Path::new(TESTS).join(chip).join("host");
+    let host = Path::new(TESTS).join(module).join("host");
     let (mut queue, mut sources) = (vec![top.join(&root)], Vec::new());
     while let Some(file) = queue.pop() {
         let file = fs::canonicalize(&file).with_context(|| file.display().to_string())?;
         let path = file.strip_prefix(top)?.to_owned();
         let mut text = fs::read_to_string(&file)?;
         let syntax = syn::parse_file(&text).with_context(|| path.display().to_string())?;
-        let is_driver = path.starts_with(Path::new("drivers").join(chip));
+        let is_driver = path.starts_with(Path::new("drivers").join(module));
         let is_host = path.with_extension("").starts_with(&host);
         let (unwanted, items): (Vec<_>, Vec<_>) =
             syntax.items.iter().partition(|item| match item {
-                Item::Mod(module) => {
-                    path == root && has(&module.attrs, "cfg") && module.ident != chip
+                Item::Mod(inner) => {
+                    path == root && has(&inner.attrs, "cfg") && inner.ident != module
                 }
                 Item::Fn(function) => !is_host && has(&function.attrs, "test"),
                 _ => false,
@@ -92,7 +92,7 @@ pub fn read(top: &Path, chip: &str) -> Result<Vec<Source>> {
         let base = file.parent().unwrap_or(top);
         let own = file.with_extension("");
         let folder = if path == root { base } else { &own };
-        modules(&items, base, folder, &mut queue);
+        module_files(&items, base, folder, &mut queue);
         for item in unwanted.into_iter().rev() {
             let lines = text[span(item)].matches('\n').count();
             text.replace_range(span(item), &"\n".repeat(lines));

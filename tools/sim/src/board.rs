@@ -17,11 +17,12 @@ use crate::{
         socket::Socket,
         world::{Jack, World},
     },
-    chips::{model::Family, FAMILIES},
-    controllers::{self, Source},
+    chips::{ch7319::prom, model::Family, FAMILIES},
+    controllers::{self, clock::Clock, Source},
     displays::monitor::Monitor,
     files::{
         devicetree::{self, Node, Tree},
+        panels::Named,
         paths,
     },
     wires::{
@@ -32,18 +33,19 @@ use crate::{
 use anyhow::{bail, ensure, Context, Result};
 use std::{
     collections::BTreeSet,
-    fs,
+    env, fs,
     path::{Path, PathBuf},
     process::Command,
 };
 
 /// The modules of the chips' neighbours, by the ends of their `compatible`. Suppliers come first.
-const NEIGHBOURS: [(&[&str], &str); 11] = [
+const NEIGHBOURS: [(&[&str], &str); 12] = [
     (&[i2c::LIMITED_ADAPTER], "sim-i2c"),
     (&[i2c::SWITCH, i2c::GPIO_MUX], "i2c-mux"),
     (&[i2c::SWITCH], "i2c-mux-pca954x"),
     (&[expander::COMPATIBLE], "gpio-pca953x"),
     (&[i2c::GPIO_MUX], "i2c-mux-gpio"),
+    (&prom::KINDS, "at24"),
     (&["-connector"], "display-connector"),
     (&["panel-lvds"], "panel-lvds"),
     (&["panel-dpi"], "panel-simple"),
@@ -65,6 +67,17 @@ pub struct Board {
     pub buses: BTreeSet<usize>,
     /// The `bootargs` of `/chosen`.
     pub arguments: String,
+    /// One or two.
+    pub cpus: u8,
+}
+
+/// Returns the number of CPUs that `CHRONTEL_CPUS` asks for.
+fn cpus() -> Result<u8> {
+    match env::var("CHRONTEL_CPUS").unwrap_or_default().as_str() {
+        "1" => Ok(1),
+        "2" | "" => Ok(2),
+        other => bail!("CHRONTEL_CPUS is '{other}'; it takes 1 or 2"),
+    }
 }
 
 /// The boards that come with the simulator.
@@ -107,12 +120,15 @@ fn endpoint<'a>(chip: Node<'a>, child: &str, port: u32) -> Option<Node<'a>> {
     .endpoint(port)
 }
 
-/// Adds a chip, and returns its jacks with the port of the controller that feeds each.
+/// The port of the controller that feeds a jack, and whether through the input of another path.
+type Place = (u32, bool);
+
+/// Adds a chip, and returns its jacks with their places.
 fn add_chip(
     world: &mut World,
     family: &'static Family,
     node: Node<'_>,
-) -> Result<Vec<(u32, Jack)>> {
+) -> Result<Vec<(Place, Jack)>> {
     let index = world.sockets.len();
     let mut socket = Socket::new(
         family,
@@ -127,20 +143,27 @@ fn add_chip(
     socket.reset = wire(node, "reset-gpios").map(|wire| wire.line);
     socket.interrupt = interrupt(node);
     socket.first_line = first_line(node);
+    socket.clock = node.has("#clock-cells").then(|| Clock::of_chip(node));
 
     let inputs: Vec<Option<Node<'_>>> = family
         .inputs
         .iter()
         .map(|child| endpoint(node, child, 0))
         .collect();
-    let behind = |endpoint| Source::behind(endpoint, (family.rgb_pins)(endpoint));
+    let behind = |endpoint| {
+        Source::behind(
+            endpoint,
+            (family.rgb_pins)(endpoint),
+            (family.first_pin)(endpoint),
+        )
+    };
     for (input, endpoint) in inputs.iter().enumerate() {
         if let Some(source) = endpoint.map(behind).transpose()?.flatten() {
             world.sources.push((index, input, source));
         }
     }
 
-    let (mut jacks, mut ends): (Vec<(u32, Jack)>, Vec<Node<'_>>) = Default::default();
+    let (mut jacks, mut ends): (Vec<(Place, Jack)>, Vec<Node<'_>>) = Default::default();
     for (output, spec) in family.outputs.iter().enumerate() {
         let far_end = |endpoint: Option<Node<'_>>| Some(endpoint?.remote()?.owner()?.1);
         let Some(Sink { end, hpd, gates }) =
@@ -169,7 +192,9 @@ fn add_chip(
             is_panel,
             darkness: Darkness::default(),
         };
-        jacks.push((far_end(inputs[spec.input]).unwrap_or(u32::MAX), jack));
+        let own = inputs[spec.input];
+        let port = far_end(own.or(inputs.iter().copied().flatten().next()));
+        jacks.push(((port.unwrap_or(u32::MAX), own.is_none()), jack));
         ends.push(end);
     }
     world.sockets.push(socket);
@@ -214,6 +239,11 @@ impl Board {
             .args(&files)
             .current_dir(&folder)
             .output()?;
+        ensure!(
+            matches!(output.status.code(), Some(0 | 1)),
+            "the check of the bindings did not finish ({})",
+            output.status
+        );
 
         // dt-validate gives up on some properties of the wrong type, and skips the remaining files.
         let log = String::from_utf8_lossy(&output.stderr);
@@ -264,6 +294,11 @@ impl Board {
             .map(|(_, module)| *module)
             .collect();
 
+        if nodes.iter().any(|&node| Named::of(node).is_some()) && !modules.contains(&"panel-simple")
+        {
+            modules.push("panel-simple");
+        }
+
         let last_bank = tree.nodes().filter_map(first_line).max();
         let lines = last_bank.map_or(gpio::COUNT, |first| first + gpio::BANK);
         let (mut world, mut jacks) = (World::new(lines), Vec::new());
@@ -292,7 +327,7 @@ impl Board {
             bail!("it has no enabled node for one of: {}", known.join(", "));
         }
 
-        jacks.sort_by_key(|(port, _)| *port);
+        jacks.sort_by_key(|(place, _)| *place);
         for (_, mut jack) in jacks {
             if world.jack(&jack.name).is_ok() {
                 jack.name = format!("{}-{}", jack.name, world.jacks.len());
@@ -312,6 +347,7 @@ impl Board {
         let arguments = chosen.and_then(|chosen| chosen.string("bootargs"));
         Ok(Self {
             arguments: arguments.unwrap_or("").into(),
+            cpus: cpus()?,
             blob,
             world,
             modules,

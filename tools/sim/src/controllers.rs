@@ -4,7 +4,7 @@
 
 mod arcpgu;
 mod atmel;
-mod clock;
+pub mod clock;
 mod fixture;
 mod lcdif;
 mod mediatek;
@@ -64,6 +64,7 @@ pub(crate) struct Source {
     rising_edge: Option<bool>,
     double_clock: bool,
     embedded_sync: bool,
+    sync_slave: bool,
     skew_ps: i32,
     shift: u32,
     width: u32,
@@ -72,8 +73,12 @@ pub(crate) struct Source {
 
 impl Source {
     /// Follows a chip's input endpoint to its controller, if it has one. `pins` is where the chip
-    /// takes RGB in one word.
-    pub fn behind(input: Node<'_>, pins: Option<Colours>) -> Result<Option<Self>> {
+    /// takes RGB in one word, and `first_pin` where lines that are wired in order start.
+    pub fn behind(
+        input: Node<'_>,
+        pins: Option<Colours>,
+        first_pin: Option<u32>,
+    ) -> Result<Option<Self>> {
         let Some((endpoint, (device, port))) = input
             .remote()
             .and_then(|remote| Some((remote, remote.owner()?)))
@@ -110,11 +115,9 @@ impl Source {
             rising_edge: endpoint.cell("pclk-sample").map(|edge| edge != 0),
             double_clock: endpoint.has("sim,double-clock"),
             embedded_sync: endpoint.cell("bus-type") == Some(6),
+            sync_slave: endpoint.has("sim,sync-slave"),
             skew_ps: endpoint.cell("sim,skew-ps").unwrap_or(0) as i32,
-            shift: endpoint
-                .cell("sim,first-pin")
-                .or(input.cell("data-shift"))
-                .unwrap_or(0),
+            shift: endpoint.cell("sim,first-pin").or(first_pin).unwrap_or(0),
             width,
             lanes,
         }))
@@ -134,6 +137,7 @@ impl Source {
             rising_edge: self.rising_edge.unwrap_or(sent.rising_edge),
             double_clock: self.double_clock,
             embedded_sync: self.embedded_sync,
+            sync_slave: self.sync_slave,
             skew_ps: self.skew_ps,
             shift: self.shift,
             width: self.width,

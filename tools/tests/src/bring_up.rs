@@ -16,7 +16,7 @@ const DEBUGFS: &str = "cd /sys/kernel/debug/ch7303-0-0075";
 
 #[track_caller]
 fn assert_prints(s: &mut Session, command: &str, text: &str) {
-    let output = s.sh(&format!("{{ {command}; }} 2>&1 || true"));
+    let output = s.sh(command);
     assert!(output.contains(text), "{command}: no '{text}' in\n{output}");
 }
 
@@ -31,7 +31,7 @@ fn from_no_driver_to_a_connector() {
         "ls /sys/bus/i2c/drivers/ch7303",
         "cat /sys/kernel/debug/devices_deferred",
     );
-    assert_prints(&mut s, bound, "No such file");
+    assert_refused(s.shell(bound), "No such file");
     assert_prints(
         &mut s,
         "cat /sys/bus/i2c/devices/0-0075/modalias",
@@ -76,7 +76,7 @@ fn from_no_monitor_to_a_lit_output() {
 
     s.world().connect(0, Some(Monitor::new(None)));
     assert_eq!(s.sh(&detect), "connected\n0\n1024x768");
-    assert_prints(&mut s, "i2cget -y 1 0x50 1", "Read failed");
+    assert_refused(s.shell("i2cget -y 1 0x50 1"), "Read failed");
 
     let too_fast = timing(WQXGA_60);
     let edid = sim::displays::edid::make(

@@ -159,7 +159,7 @@ impl Plan {
 
 /// The lines of the kernel's log that match `pattern`.
 fn log(s: &mut Session, pattern: &str) -> Vec<String> {
-    let lines = s.sh(&format!("dmesg | grep '{pattern}'; true"));
+    let lines = s.sh(&format!("dmesg | sed -n '\\#{pattern}#p'"));
     lines.lines().map(String::from).collect()
 }
 

@@ -3,10 +3,14 @@
 //! The CH7017.
 
 mod analog;
+mod controls;
 mod devicetree;
 mod extras;
 mod host;
+mod inputs;
 mod lvds;
+mod master;
+mod panels;
 mod wiring;
 
 use crate::support::Checks;
@@ -36,11 +40,16 @@ fn assert_standard_at(details: &Details, standard: &str, pace: f64) {
     assert_eq!(details["sav_error"], 1);
     let has_setup = matches!(standard, "NTSC" | "PAL-M");
     assert_eq!(details["dac_gain"], u8::from(!has_setup));
-    // A clock is known to a kHz.
+    // A clock is known to a kHz. The TV PLL, which FSCI counts on as clock master, is up to 7 ppm off.
+    let colour = if details["clock_master"] == true {
+        8e-6
+    } else {
+        1e-6
+    };
     for (name, expected, tolerance) in [
         ("field_rate_hz", pace * fields, 50e-6),
         ("line_rate_hz", pace * fields * f64::from(lines) / 2., 50e-6),
-        ("subcarrier_hz", subcarrier, 1e-6),
+        ("subcarrier_hz", subcarrier, colour),
     ] {
         let measured = details[name].as_f64().unwrap();
         assert!(

@@ -9,6 +9,7 @@ mod faults;
 mod host;
 mod hotplug;
 mod one_output;
+mod prom;
 
 use crate::support::overlay::Chip;
 use sim::{board::socket::Socket, chips::model::Traffic};

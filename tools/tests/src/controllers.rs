@@ -5,14 +5,26 @@
 mod boards;
 mod bus;
 mod controls;
+mod habits;
 mod lifetimes;
 mod outputs;
+mod races;
+mod storm;
 
-use crate::support::overlay::{self, Chip};
+use crate::support::{
+    kernel_has,
+    overlay::{self, Chip},
+};
 use sim::{board::Board, displays::monitor::Monitor, guest::session::Session};
 
 /// What five bits of a colour lose.
 const RGB565: u8 = 7;
+
+/// By the kernel's source, so as not to take the word of `drivers/compat` for it.
+fn vc4_survives_unbind() -> bool {
+    let enable = "(*atomic_enable)(struct drm_bridge *bridge,\n\t\t\t      struct drm_atomic_state";
+    !kernel_has("include/drm/drm_bridge.h", enable)
+}
 
 /// CH7303 number `n` of a crowded board, with the output `dvi<n>`.
 fn ch7303(n: usize) -> Chip {

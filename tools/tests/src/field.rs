@@ -2,12 +2,15 @@
 
 //! What goes wrong in the field, tried on every chip that it can touch.
 
-mod controllers;
+pub(crate) mod controllers;
 mod faults;
 mod hotplug;
 mod lifetimes;
 mod monitors;
+mod outages;
 mod several;
+mod signals;
+mod test_only;
 
 /// Makes a test of `scenario` for each subject that follows it.
 macro_rules! on {

@@ -3,6 +3,8 @@
 //! `Documentation/building.rst`: the modules on a user's own kernel.
 
 mod headers;
+mod hints;
+mod initramfs;
 
 use crate::support::{subject, *};
 use sim::{files::paths, guest::session::Session};
@@ -90,7 +92,8 @@ fn packages_have_the_version_and_the_chips_of_the_tree() {
         test -f "packaging/yocto/recipes-kernel/chrontel-drm/chrontel-drm_$version.bb"
         grep -q "md5=$(md5sum <LICENSE | cut -c1-32)" packaging/yocto/recipes-kernel/*/*.bb
         grep -qx "PACKAGE_VERSION=$version" dkms.conf
-        grep -qx "BUILT_MODULE_NAME=($chips)" dkms.conf"#;
+        grep -qx "BUILT_MODULE_NAME=($chips)" dkms.conf
+        grep -qx "chips='$chips'" packaging/initramfs/display-modules"#;
     shell(script, Path::new("")).unwrap();
 }
 
@@ -119,19 +122,28 @@ fn deb_has_what_a_build_needs_and_nothing_built() {
         let is_built = [".o", ".cmd", "_generated.rs"]
             .iter()
             .any(|end| line.ends_with(end));
+        let is_read_only = &line[7..9] == "r-" || line.starts_with('l');
         assert!(
-            !is_built && line.contains(" root/root ") && &line[7..9] == "r-",
+            !is_built && line.contains(" root/root ") && is_read_only,
             "{line}"
         );
     }
 
     let sources = r#"diff -rq drivers "$T"/root/usr/src/chrontel-drm-*/drivers -x '.*' -x '*.o' -x '*.rmeta' -x '*_generated.rs'"#;
     run(sources);
-    // The command is that of DKMS.
+    // The commands are those of DKMS.
     run(r#"cd "$T"/root/usr/src/chrontel-drm-*
-        bash -ec 'kernel_source_dir=$KERNEL; . ./dkms.conf; ${MAKE[0]} KERNELRELEASE=$(cat "$KERNEL/include/config/kernel.release") \
-            CONFIG_DRM_CHRONTEL_CH7303=n CONFIG_DRM_CHRONTEL_CH7319=n CONFIG_DRM_CHRONTEL_CH7017=n' >&2
+        export CONFIG_DRM_CHRONTEL_CH7303=n CONFIG_DRM_CHRONTEL_CH7319=n CONFIG_DRM_CHRONTEL_CH7017=n
+        export kernel_source_dir=$KERNEL kernelver=$(cat "$KERNEL/include/config/kernel.release")
+        bash -ec '. ./dkms.conf; $PRE_BUILD; ${MAKE[0]}' >&2
         test -s ch8438.ko"#);
+    let failure = r#"cd "$T"/root/usr/src/chrontel-drm-*
+        kernel_source_dir=/none bash -c '. ./dkms.conf; $PRE_BUILD >&2; echo $?'"#;
+    assert_eq!(
+        run(failure),
+        "77",
+        "DKMS must take a failure for a kernel to pass over"
+    );
     assert_refused(
         shell(r#"scripts/deb "$T/none""#, folder.path()),
         "is not a folder",

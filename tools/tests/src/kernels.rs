@@ -2,6 +2,7 @@
 
 //! What `make test-kernels` runs on each kernel.
 
+mod backtrace;
 mod cfi;
 mod stack;
 
@@ -85,7 +86,8 @@ fn the_callbacks_that_those_boards_leave_out() {
         let file = "/sys/kernel/debug/ch7303-0-0075/test_pattern";
         assert_eq!(s.sh(&format!("echo bars >{file}; cat {file}")), "bars");
     }
-    let aliases = s.sh("tr '\\0' '\\n' <ch7303.ko | grep -c '^alias=of:N.T.Cchrontel,ch730[123]'");
+    // The first alias can directly follow another section's text, with no NUL between.
+    let aliases = s.sh("tr '\\0' '\\n' <ch7303.ko | grep -c 'alias=of:N.T.Cchrontel,ch730[123]'");
     assert_eq!(aliases, "6");
     s.sh("rmmod display-connector");
     s.eventually("rmmod", |s| s.shell("rmmod ch7303").is_ok());

@@ -33,6 +33,8 @@ mod kernels;
 #[cfg(test)]
 mod kms;
 #[cfg(test)]
+mod kms_layout;
+#[cfg(test)]
 mod mutants;
 #[cfg(test)]
 mod overlays;

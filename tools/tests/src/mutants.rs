@@ -99,7 +99,7 @@ mod host {
         assert_eq!(counts(&text), ["14", "1", "7", "6"], "{text}");
         assert_eq!(
             report.complaints(),
-            ["under 95 % caught", "survivors without a reason: 6"]
+            ["under 95 % caught in toy", "survivors without a reason: 6"]
         );
         let driver = fs::read_to_string(options.top.join("drivers/toy/program.rs"));
         assert_eq!(driver.unwrap(), DRIVER);
@@ -137,6 +137,35 @@ mod host {
         let better = host("assert_eq!(B, 1);");
         write(&options.top, "tools/tests/src/toy/host.rs", &better);
         assert_eq!(run(&options).unwrap().complaints(), ["stale reasons: 1"]);
+    }
+
+    #[test]
+    fn each_module_has_its_own_bar_and_can_run_alone() {
+        let (modules, _) = HOST.split_once("#[test]").unwrap();
+        let host = |check: &str| format!("{modules} #[test] fn works() {{ {check} }}");
+        let table = format!("{:?}", [7; 19]);
+        let (_folder, mut options) = checkout(
+            &format!("pub const A: [u8; 19] = {table};"),
+            &host(&format!("assert_eq!(A, {table});")),
+        );
+        let lax = host("assert_eq!(B[0], 1);").replace("toy", "lax");
+        let both = "#[cfg(test)] mod lax; #[cfg(test)] mod toy;";
+        for (path, text) in [
+            ("drivers/lax/program.rs", "pub const B: [u8; 2] = [1, 2];"),
+            ("tools/tests/src/lib.rs", both),
+            ("tools/tests/src/lax.rs", "mod host;"),
+            ("tools/tests/src/lax/host.rs", &lax),
+        ] {
+            write(&options.top, path, text);
+        }
+        let report = run(&options).unwrap();
+        assert_eq!(counts(&report.to_string()), ["21", "0", "20", "1"]);
+        assert_eq!(report.complaints()[0], "under 95 % caught in lax");
+
+        options.filters = vec!["toy".into()];
+        let report = run(&options).unwrap();
+        assert_eq!(counts(&report.to_string()), ["19", "0", "19", "0"]);
+        assert!(report.complaints().is_empty(), "{report}");
     }
 
     #[test]

@@ -176,8 +176,13 @@ mod host {
     fn check(board: &Mainline, overlay: &str, chip: &str, width: usize) {
         // The CH8438 has no data enable.
         let (outputs, timing_lines) = match chip {
-            "ch7303" => (&["dvi", "vga"][..], 4),
-            _ => (&["vga"][..], 3),
+            "ch7303" => (&[(1, "dvi-connector"), (2, "vga-connector")][..], 4),
+            "ch7017" if overlay.contains("lvds {") => (&[(1, "innolux,g121x1-l03")][..], 4),
+            "ch7017" => (
+                &[(1, "composite-video-connector"), (5, "vga-connector")][..],
+                4,
+            ),
+            _ => (&[(1, "vga-connector")][..], 3),
         };
         let folder = tempfile::tempdir().unwrap();
         let tree = apply(board, overlay, &folder);
@@ -187,12 +192,18 @@ mod host {
         let controller = controller.unwrap();
         assert!(is_live(controller));
         assert_eq!(muxed(&tree, controller).len(), width + timing_lines);
-        let (bridge, port) = beyond(controller, board.port);
+        let (path, port) = beyond(controller, board.port);
+        let bridge = iter::successors(Some(path), |node| node.parent())
+            .find(|node| node.has("compatible"))
+            .unwrap();
         assert!(bridge.is_compatible(&format!("chrontel,{chip}")) && port == 0);
         let mut users = vec![bridge];
-        for (port, output) in (1..).zip(outputs) {
-            let (connector, _) = beyond(bridge, port);
-            assert!(connector.is_compatible(&format!("{output}-connector")));
+        for &(port, output) in outputs {
+            let (connector, _) = beyond(path, port);
+            assert!(connector.is_compatible(output));
+            if !["dvi-connector", "vga-connector"].contains(&output) {
+                continue;
+            }
             let ddc = connector.reference("ddc-i2c-bus").unwrap();
             assert!(is_live(ddc), "{output} has no DDC");
             users.push(ddc);
@@ -217,6 +228,7 @@ mod host {
     fn raspberry_pi_4() {
         check(&PI_4, &source("rpi4-ch7303"), "ch7303", 16);
         check(&PI_4, &source("rpi4-ch8438"), "ch8438", 18);
+        check(&PI_4, &source("rpi4-ch7017"), "ch7017", 18);
     }
 
     #[test]
@@ -228,11 +240,12 @@ mod host {
         let changed = |name| source(name).replace("&i2c0mux", "&i2c0");
         check(&board, &changed("rpi4-ch7303"), "ch7303", 16);
         check(&board, &changed("rpi4-ch8438"), "ch8438", 18);
+        check(&board, &changed("rpi4-ch7017"), "ch7017", 18);
     }
 
     #[test]
     fn pocketbeagle_2() {
-        for chip in ["ch7303", "ch8438"] {
+        for chip in ["ch7303", "ch8438", "ch7017"] {
             let overlay = source(&format!("pocketbeagle2-{chip}"));
             check(&POCKETBEAGLE_2, &overlay, chip, 16);
         }

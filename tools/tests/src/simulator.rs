@@ -3,4 +3,5 @@
 //! The simulator itself, as its users meet it.
 
 pub mod command;
+mod guest;
 mod host;

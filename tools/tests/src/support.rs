@@ -3,6 +3,7 @@
 //! What the tests share.
 
 pub mod bench;
+pub mod outage;
 pub mod overlay;
 pub mod subject;
 
@@ -144,8 +145,22 @@ pub fn native_mode(edid: &[u8]) -> Option<(usize, usize, u32)> {
     })
 }
 
+/// For a test of races. Any other has one CPU in `make test`.
+pub fn on_two_cpus(board: Board) -> Board {
+    Board { cpus: 2, ..board }
+}
+
 pub fn start(board: &str) -> Session {
     Session::start(Board::load(board).unwrap()).unwrap()
+}
+
+/// Runs its closure at the end of the scope, even when the test fails.
+pub struct OnDrop<F: FnMut()>(pub F);
+
+impl<F: FnMut()> Drop for OnDrop<F> {
+    fn drop(&mut self) {
+        self.0();
+    }
 }
 
 /// Asserts that `result` is an error that mentions `cause`.
@@ -165,6 +180,7 @@ pub fn assert_refused<T>(result: anyhow::Result<T>, cause: &str) {
 
 /// Shorthands that fail the test on an error.
 pub trait Checks {
+    /// Runs a script in the guest, and fails if any of its commands does; see [`Session::shell`].
     fn sh(&mut self, command: &str) -> String;
 
     /// Shows a modeline, and asserts that the monitor has every pixel of it.
@@ -241,7 +257,9 @@ impl Checks for Session {
             .world()
             .picture(jack)
             .unwrap_or_else(|why| panic!("{output} is dark in {timing}: {why}"));
-        assert_eq!(picture.timing, timing, "{output}");
+        // A sync that is not marked as high is low, and the next bit says so.
+        let flags = timing.flags | ((!timing.flags & 0b0101) << 1);
+        assert_eq!(picture.timing, Timing { flags, ..timing }, "{output}");
         let distance = (picture.render)().distance(&Image::test_picture(
             timing.width(),
             timing.height(),

@@ -4,10 +4,13 @@
 
 mod arguments;
 mod followers;
+mod hints;
 mod host;
 mod jacks;
 mod lines;
+mod modes;
 mod monitors;
+mod variants;
 
 use crate::support::{
     overlay::{self, Chip},
@@ -111,9 +114,7 @@ fn swap(s: &mut Session, outputs: &[impl AsRef<str>], monitor: Option<Monitor>) 
     });
     let edid = monitor.as_ref().and_then(|monitor| monitor.edid.clone());
     for output in outputs.iter().map(AsRef::as_ref) {
-        let is_right = |s: &mut Session| {
-            (s.connector(output).unwrap().status == "connected") == monitor.is_some()
-        };
+        let is_right = |s: &mut Session| s.has_display(output).unwrap() == monitor.is_some();
         s.eventually(&format!("the status of {output}"), is_right);
         assert_eq!(
             s.probe(output).unwrap().edid,

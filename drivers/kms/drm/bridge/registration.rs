@@ -1,223 +1,156 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A bridge's time in DRM's global list.
+//! The making of a bridge of ours, and its time in DRM's global list.
 
-use super::{
-    callbacks::Table,
-    object::{Bridge, Operations},
-    users::Users,
+use super::{Bridge, BridgeOps, MARK};
+use crate::{
+    drm::{AnyBridge, Setup},
+    prelude::*,
+    pure::{Edge, Status},
+    sys::{device, Node},
 };
-use crate::{bindings, device, drm::connector::Status, module::ModuleRef, of::Node};
 use core::{
     any::TypeId,
     mem::{self, offset_of},
-    ptr::{self, NonNull},
-    sync::atomic::AtomicPtr,
-};
-use kernel::{
-    device::Device,
-    error::from_err_ptr,
-    new_mutex,
-    prelude::*,
-    sync::{aref::ARef, SetOnce},
+    sync::atomic::{AtomicPtr, Ordering::SeqCst},
 };
 
-/// Its address, in `driver_private`, marks a `Bridge` that is added, has no `Registration`, and owns a
-/// `ModuleRef` in its place.
-static PARKED: u8 = 0;
+/// Returns the `DRM_BUS_FLAG_*` of an input that samples on `edge`.
+pub(crate) fn bus_flags(edge: Edge) -> u32 {
+    use bindings::*;
+    let sampling = match edge {
+        Edge::Rising => DRM_BUS_FLAG_PIXDATA_SAMPLE_POSEDGE | DRM_BUS_FLAG_SYNC_SAMPLE_POSEDGE,
+        Edge::Falling => DRM_BUS_FLAG_PIXDATA_SAMPLE_NEGEDGE | DRM_BUS_FLAG_SYNC_SAMPLE_NEGEDGE,
+    };
+    sampling | DRM_BUS_FLAG_DE_HIGH
+}
 
-/// A bridge that a display controller can find.
+/// The owner of a bridge of ours. Dropping it takes the bridge off the list.
 ///
 /// # Invariants
 ///
-/// `drm_bridge_add()` has been called on the bridge, and `drm_bridge_remove()` has not.
-pub struct Registration<T: Operations> {
-    bridge: ARef<Bridge<T>>,
-    /// Keeps `rmmod` away, which could neither unbind the source nor park the bridge.
-    _module: Option<ModuleRef>,
-    /// The devices that were unbound for the bridge to go.
-    dismissed: KVec<ARef<Device>>,
-    /// Set if the bridge is to be parked.
-    parking: Option<ModuleRef>,
+/// `bridge` is a whole [`Bridge`] with no other owner, and is on the list exactly if `is_added`.
+pub(crate) struct Registration {
+    bridge: ARef<AnyBridge>,
+    is_added: bool,
 }
 
-impl<T: Operations> Registration<T> {
-    /// Publishes a bridge for `node`, whose input has `timings`.
+impl Registration {
+    /// Makes a bridge for `node`, which nobody can find before [`Registration::add`].
     ///
-    /// Without those it is a tail, which only finds displays and their modes.
-    ///
-    /// `source` is the node whose driver will look the bridge up, and may keep it without a count.
-    pub(crate) fn new(
+    /// `input` is its sampling edge, and its set-up and hold times in picoseconds. A bridge without
+    /// an input only finds displays and their modes.
+    pub(crate) fn new<T: BridgeOps>(
         node: &Node<'_>,
-        source: Option<&Node<'_>>,
-        timings: Option<bindings::drm_bridge_timings>,
+        input: Option<(Edge, [u32; 2])>,
         ops: T,
     ) -> Result<Self> {
         // `kzalloc()` aligns no further.
         const_assert!(align_of::<Bridge<T>>() <= 8);
-        let dev = node.dev();
-        let users = KBox::pin_init(new_mutex!(Users::new(dev), "kms::users"), GFP_KERNEL)?;
-        let funcs = match timings {
-            Some(_) => Table::<T>::FUNCS,
-            None => Table::<T>::TAIL,
-        };
-
-        // SAFETY: By the invariant of `Node` the device is being probed, and the table is static.
+        let funcs = input.map_or(Bridge::<T>::DETECT_ONLY, |_| Bridge::<T>::FUNCS);
+        // SAFETY: A `Node` proves that its device is being probed, and the table is static.
         let this = from_err_ptr(unsafe {
-            bindings::__devm_drm_bridge_alloc(
-                device::raw(dev),
-                size_of::<Bridge<T>>(),
-                offset_of!(Bridge<T>, raw),
-                funcs,
-            )
+            let (size, offset) = (size_of::<Bridge<T>>(), offset_of!(Bridge<T>, raw));
+            bindings::__devm_drm_bridge_alloc(device::raw(node.dev()), size, offset, funcs)
         })?
         .cast::<Bridge<T>>();
 
         // SAFETY: `this` is zeroed memory for a `Bridge<T>` around an initialised C bridge, which
-        // nobody else sees before `drm_bridge_add()`. Each pointer stored in it is kept valid by a
-        // field of the bridge.
-        // INVARIANT: All fields are written before `of_node`.
+        // nobody else sees yet. Each pointer stored in that is kept valid by a field of the
+        // `Bridge`.
         let bridge = unsafe {
-            (&raw mut (*this).ops).write(ops);
             (&raw mut (*this).kind).write(TypeId::of::<T>());
-            (&raw mut (*this).users).write(users);
-            (&raw mut (*this).node).write(node.keep());
-            (&raw mut (*this).source).write(source.map(Node::keep));
-            (&raw mut (*this).head).write(AtomicPtr::default());
-            (&raw mut (*this).orphaned).write(SetOnce::new());
-
+            (&raw mut (*this).node).write(node.to_ref());
+            (&raw mut (*this).ops).write(ops);
             let raw = this.cast::<bindings::drm_bridge>();
-            if let Some(timings) = timings {
-                (*this).timings = timings;
-                (*raw).timings = &raw const (*this).timings;
+            // INVARIANT: All fields are written; `timings` may be zero.
+            (*raw).driver_private = ptr::from_ref(&MARK).cast_mut().cast();
+            if let Some((edge, [setup_ps, hold_ps])) = input {
+                let timings = &mut (*this).timings;
+                timings.input_bus_flags = bus_flags(edge);
+                (timings.setup_time_ps, timings.hold_time_ps) = (setup_ps, hold_ps);
+                (*raw).timings = timings;
             }
-            (*raw).of_node = node.device_node();
+            (*raw).of_node = (*this).node.device_node();
             (*raw).interlace_allowed = true;
-            // The EDID is read in `get_modes` too: `edid_read` could not fall back to DRM's own modes
-            // when the chip can show none of the display's.
+            // The EDID is read in `get_modes` too: `edid_read` could not fall back to DRM's own
+            // modes when the chip can show none of the display's.
             (*raw).ops = bindings::DRM_BRIDGE_OP_DETECT
                 | bindings::DRM_BRIDGE_OP_HPD
                 | bindings::DRM_BRIDGE_OP_MODES;
-            bindings::drm_bridge_add(raw);
-            ARef::from(&*this)
+            AnyBridge::from_raw(raw).into()
         };
-        // INVARIANT: The bridge was just added.
-        Ok(Self::around(bridge, dev))
+        // INVARIANT: The bridge is new, and not on the list.
+        let is_added = false;
+        Ok(Self { bridge, is_added })
     }
 
-    /// `bridge` must be added, and have no other `Registration`.
-    fn around(bridge: ARef<Bridge<T>>, dev: &Device) -> Self {
-        let source = bridge.source_device();
-        let stuck = source.is_some_and(|source| device::order(&source, dev).is_err());
-        Self {
-            bridge,
-            _module: stuck.then(ModuleRef::get).and_then(Result::ok),
-            dismissed: KVec::new(),
-            parking: None,
+    /// Lets display controllers find the bridge, unless they can already.
+    pub(crate) fn add(&mut self) {
+        if !mem::replace(&mut self.is_added, true) {
+            // SAFETY: The bridge is counted, and was not on the list.
+            unsafe { bindings::drm_bridge_add(self.bridge.as_raw()) };
         }
     }
 
-    /// Returns the bridge that an earlier binding has parked for `node`, if any.
-    pub(crate) fn parked(node: &Node<'_>) -> Option<ARef<Bridge<T>>> {
-        // SAFETY: The node is valid, and the lookup returns null or a counted bridge. One that has
-        // our mark is a `Bridge`, whose `kind` says of what. It starts with the C bridge.
-        unsafe {
-            let raw = NonNull::new(bindings::of_drm_find_and_get_bridge(node.device_node()))?;
-            let this = raw.cast::<Bridge<T>>();
-            if ptr::eq((*raw.as_ptr()).driver_private.cast(), &PARKED)
-                && (*this.as_ptr()).kind == TypeId::of::<T>()
-            {
-                return Some(ARef::from_raw(this));
-            }
-            bindings::drm_bridge_put(raw.as_ptr());
-            None
+    /// Takes the bridge off the list, if it is on it.
+    pub(crate) fn remove(&mut self) {
+        if mem::take(&mut self.is_added) {
+            // SAFETY: The bridge is counted, and was on the list.
+            unsafe { bindings::drm_bridge_remove(self.bridge.as_raw()) };
         }
     }
 
-    /// Takes the bridge that is parked for `node` back.
-    pub(crate) fn unpark(node: &Node<'_>) -> Option<Self> {
-        let bridge = Self::parked(node)?;
-        // SAFETY: Only the probe and the unbind of the node's device write this field.
-        // The mark stood for a reference on the module.
-        unsafe {
-            (*bridge.as_raw()).driver_private = ptr::null_mut();
-            drop(ModuleRef::reclaim());
-        }
-        bridge.users.lock().follow(node.dev());
-        // INVARIANT: A parked bridge is added.
-        Some(Self::around(bridge, node.dev()))
-    }
-
-    /// Unbinds all devices that point to the bridge. They come back when there is a new one.
-    ///
-    /// If that would harm them, this does nothing and says why. The bridge must then be parked.
-    pub(crate) fn dismiss_users(&mut self) -> Result<(), &'static str> {
-        let (source, users) = (self.bridge.source_device(), &self.bridge.users);
-        let chip = users.lock().chip.clone();
-        // No new attach succeeds now. A probe that has made one must end before it can be judged.
-        let known = (0..).map_while(|index| users.lock().get(index));
-        for dev in Iterator::chain(source.clone().into_iter(), known) {
-            if device::order(&dev, &chip).is_ok() {
-                device::settle(&dev);
-            }
-        }
-        self.dismissed = users.lock().dismissible(source)?;
-        self.dismissed.iter().for_each(|dev| device::unbind(dev));
-        Ok(())
-    }
-
-    /// Has the bridge stay where it is when this is dropped, for the next binding to take back.
-    pub(crate) fn park(&mut self) {
-        // This fails only during `rmmod`, which an attached bridge and `_module` prevent.
-        self.parking = ModuleRef::get().ok();
+    /// Returns whether display controllers can find the bridge.
+    pub(crate) fn is_added(&self) -> bool {
+        self.is_added
     }
 
     /// Returns the bridge.
-    pub fn bridge(&self) -> &Bridge<T> {
+    pub(crate) fn bridge(&self) -> &AnyBridge {
         &self.bridge
     }
 
-    /// Tells whoever listens to the bridge that its output has changed.
+    /// Sets the `DRM_MODE_CONNECTOR_*` type that a controller gives a connector for this bridge.
+    pub(crate) fn set_connector_type(&self, _setup: &Setup<'_>, kind: c_int) {
+        // SAFETY: The bridge is counted. Only the controller that has attached it reads the type,
+        // while it sets its device up, which this thread is doing.
+        unsafe { (*self.bridge.as_raw()).type_ = kind };
+    }
+
+    /// Tells the controller's connector, if that listens, of a new status.
+    pub(crate) fn notify(&self, status: Status) {
+        if self.is_added {
+            // SAFETY: The bridge is on the list, so its hot-plug lock is initialised.
+            unsafe { bindings::drm_bridge_hpd_notify(self.bridge.as_raw(), status.as_raw()) };
+        }
+    }
+
+    /// Takes a bridge off the list during `rmmod`, and makes it harmless to stale pointers.
     ///
-    /// DRM may call any of the [`Operations`] before this returns.
-    pub fn notify(&self, status: Status) {
-        // SAFETY: By the type invariant the bridge is added, so its hot-plug lock is usable.
-        unsafe { bindings::drm_bridge_hpd_notify(self.bridge.as_raw(), status.as_raw()) };
+    /// It is never freed, and every attach fails before it reaches a hook. So this module may go.
+    /// DRM has no lock for an attach, so one that has just found `dev` null is missed.
+    pub(crate) fn abandon(self) {
+        let (raw, poison) = (self.bridge.as_raw(), NonNull::dangling().as_ptr());
+        // SAFETY: The bridge is counted. DRM uses `dev` only of a bridge in a chain; for any other,
+        // `drm_bridge_attach()` only compares it with null.
+        let dev = unsafe {
+            (*raw).ops = 0;
+            AtomicPtr::from_ptr(&raw mut (*raw).dev)
+        };
+        // An attach that is about to fail has set it, and clears it once it has left our hook.
+        while dev
+            .compare_exchange(ptr::null_mut(), poison, SeqCst, SeqCst)
+            .is_err()
+        {
+            fsleep(Delta::from_millis(1));
+        }
+        mem::forget(self.bridge.clone());
     }
 }
 
-impl<T: Operations> Drop for Registration<T> {
+impl Drop for Registration {
     fn drop(&mut self) {
-        let (bridge, raw) = (&self.bridge, self.bridge.as_raw());
-        // SAFETY: By the type invariant the bridge is added. `ddc` is read only while a controller
-        // that has attached the bridge is being set up. `dismiss_users` has waited for that, and
-        // no other can attach it now.
-        unsafe {
-            if let Some(module) = self.parking.take() {
-                mem::forget(module);
-                (*raw).driver_private = ptr::from_ref(&PARKED).cast_mut().cast();
-                (*raw).ddc = ptr::null_mut();
-                return;
-            }
-            bindings::drm_bridge_unplug(raw);
-            (*raw).ddc = ptr::null_mut();
-        }
-        // Whoever still holds the bridge, such as a DRM device with an open descriptor, will run
-        // our `destroy`. This fails only during `rmmod`, which an attached bridge prevents.
-        if let Ok(module) = ModuleRef::get() {
-            bridge.orphaned.populate(module);
-        }
-        // A source that has been probed meanwhile may still have found the bridge.
-        let chip = bridge.users.lock().chip.clone();
-        let source = bridge.source_device();
-        if let Some(source) = source.filter(|source| device::order(source, &chip).is_ok()) {
-            device::settle(&source);
-            if device::is_bound(&source) {
-                device::unbind(&source);
-                device::probe_later(&source);
-            }
-        }
-        let users = bridge.users.lock();
-        self.dismissed.iter().for_each(|dev| users.recall(dev));
+        self.remove();
     }
 }

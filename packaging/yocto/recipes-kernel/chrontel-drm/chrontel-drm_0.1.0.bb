@@ -12,9 +12,8 @@ FILESEXTRAPATHS:prepend := "${THISDIR}/../../../..:"
 SRC_URI = "file://Kbuild file://LICENSE file://Makefile file://VERSION file://drivers file://scripts"
 S = "${UNPACKDIR}"
 
-inherit features_check module
-
-REQUIRED_DISTRO_FEATURES = "rust-kernel"
+# It brings rustc, and skips the recipe unless KERNEL_FEATURES has "rust".
+inherit module-rust
 
 # The Makefile checks the kernel's build tree, not its source.
 EXTRA_OEMAKE += "KDIR=${STAGING_KERNEL_BUILDDIR}"

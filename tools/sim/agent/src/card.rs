@@ -163,10 +163,21 @@ impl Card {
         Ok(self.jack(index)?.handle)
     }
 
+    /// Returns the encoders that connector `index` uses. Clones that list the same take one each.
+    fn own_encoders(&self, index: usize) -> Result<&[encoder::Handle]> {
+        let listed = &self.jack(index)?.encoders;
+        let peers = |jacks: &[Jack]| jacks.iter().filter(|it| it.encoders == *listed).count();
+        let rank = peers(&self.jacks[..index]);
+        Ok(match peers(&self.jacks) == listed.len() {
+            true => &listed[rank..=rank],
+            false => listed,
+        })
+    }
+
     /// Returns the other connectors that `possible_clones` allows beside number `index`.
     fn clones(&self, index: usize) -> Result<Vec<usize>> {
         let (all, mut allowed) = (self.resource_handles()?, Vec::new());
-        for &own in &self.jack(index)?.encoders {
+        for &own in self.own_encoders(index)? {
             let mask = drm_ffi::mode::get_encoder(self.as_fd(), own.into())?.possible_clones;
             let others = all.encoders().iter().enumerate();
             allowed.extend(
@@ -175,9 +186,12 @@ impl Card {
                     .map(|(_, &other)| other),
             );
         }
-        let fits = |jack: &Jack| jack.encoders.iter().any(|e| allowed.contains(e));
+        let fits = |other: usize| {
+            self.own_encoders(other)
+                .is_ok_and(|theirs| theirs.iter().any(|it| allowed.contains(it)))
+        };
         Ok((0..self.jacks.len())
-            .filter(|&other| other != index && fits(&self.jacks[other]))
+            .filter(|&other| other != index && fits(other))
             .collect())
     }
 
@@ -205,7 +219,14 @@ impl Card {
             self.as_master(|card| Ok(card.get_connector(connector, true)?))?;
         }
         (0..self.jacks.len())
-            .map(|index| self.describe_one(index))
+            .map(|index| {
+                // Another client's probe replaces the EDID's blob, maybe just as that is read.
+                let mut result = self.describe_one(index);
+                for _ in 0..3 {
+                    result = result.or_else(|_| self.describe_one(index));
+                }
+                result
+            })
             .collect()
     }
 

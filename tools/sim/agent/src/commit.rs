@@ -2,6 +2,8 @@
 
 //! Atomic commits, and the kernel's reason when it refuses one.
 
+mod change;
+
 use crate::{card::Card, folder::Folder, log::Log};
 use anyhow::{anyhow, bail, Context, Result};
 use drm::{
@@ -151,21 +153,24 @@ impl Card {
             .and_then(|&(_, id)| drm::control::from_u32(id as u32)))
     }
 
-    pub fn show(
-        &mut self,
-        connectors: &[usize],
-        timing: Timing,
-        seed: u32,
-        crtc: usize,
-    ) -> Result<()> {
-        let first = *connectors.first().context("no output is named")?;
-        let encoders = self.jack(first)?.encoders.clone();
+    /// Number `index` of the CRTCs that `connector` can use.
+    fn crtc(&self, connector: usize, index: usize) -> Result<crtc::Handle> {
+        let encoders = &self.jack(connector)?.encoders;
         let encoder = self.get_encoder(*encoders.first().context("the output has no encoder")?)?;
         let crtcs = self
             .resource_handles()?
             .filter_crtcs(encoder.possible_crtcs());
-        let crtc = *crtcs.get(crtc).context("the output has no such CRTC")?;
+        Ok(*crtcs.get(index).context("the output has no such CRTC")?)
+    }
 
+    /// Has `request` run `crtc` in `timing`, and returns the blob with the mode.
+    fn add_lit(
+        &mut self,
+        request: &mut AtomicModeReq,
+        crtc: crtc::Handle,
+        timing: Timing,
+        framebuffer: framebuffer::Handle,
+    ) -> Result<u64> {
         let (
             [hdisplay, hsync_start, hsync_end, htotal],
             [vdisplay, vsync_start, vsync_end, vtotal],
@@ -183,10 +188,45 @@ impl Card {
             flags: timing.flags,
             ..Default::default()
         };
+        let (width, height) = (hdisplay.into(), vdisplay.into());
+        let plane = [
+            ("FB_ID", id(framebuffer)),
+            ("CRTC_ID", id(crtc)),
+            ("SRC_X", 0),
+            ("SRC_Y", 0),
+            ("SRC_W", width << 16),
+            ("SRC_H", height << 16),
+            ("CRTC_X", 0),
+            ("CRTC_Y", 0),
+            ("CRTC_W", width),
+            ("CRTC_H", height),
+        ];
+        self.add(request, self.plane(crtc)?, &plane)?;
+        let blob = self.create_property_blob(&mode)?.into();
+        self.add(request, crtc, &[("MODE_ID", blob), ("ACTIVE", 1)])?;
+        Ok(blob)
+    }
+
+    fn add_dark(&mut self, request: &mut AtomicModeReq, crtc: crtc::Handle) -> Result<()> {
+        self.add(request, crtc, &[("MODE_ID", 0), ("ACTIVE", 0)])?;
+        self.add(request, self.plane(crtc)?, &[("FB_ID", 0), ("CRTC_ID", 0)])
+    }
+
+    pub fn show(
+        &mut self,
+        connectors: &[usize],
+        timing: Timing,
+        seed: u32,
+        crtc: usize,
+    ) -> Result<()> {
+        let first = *connectors.first().context("no output is named")?;
+        let encoders = self.jack(first)?.encoders.clone();
+        let crtc = self.crtc(first, crtc)?;
+
         let mut request = AtomicModeReq::new();
         // As a compositor would, take the encoder from an output that has no other.
         for other in (0..self.jacks.len()).filter(|other| !connectors.contains(other)) {
-            if self.jack(other)?.encoders == encoders {
+            if encoders.len() == 1 && self.jack(other)?.encoders == encoders {
                 self.add(&mut request, self.connector(other)?, &[("CRTC_ID", 0)])?;
             }
         }
@@ -198,22 +238,7 @@ impl Card {
             )?;
         }
         let picture = self.draw((timing.width(), timing.height()), seed)?;
-        let (width, height) = (hdisplay.into(), vdisplay.into());
-        let plane = [
-            ("FB_ID", id(picture.1)),
-            ("CRTC_ID", id(crtc)),
-            ("SRC_X", 0),
-            ("SRC_Y", 0),
-            ("SRC_W", width << 16),
-            ("SRC_H", height << 16),
-            ("CRTC_X", 0),
-            ("CRTC_Y", 0),
-            ("CRTC_W", width),
-            ("CRTC_H", height),
-        ];
-        self.add(&mut request, self.plane(crtc)?, &plane)?;
-        let blob = self.create_property_blob(&mode)?.into();
-        self.add(&mut request, crtc, &[("MODE_ID", blob), ("ACTIVE", 1)])?;
+        let blob = self.add_lit(&mut request, crtc, timing, picture.1)?;
         let result = self.present(crtc, Some(picture), Flags::ALLOW_MODESET, request);
         self.destroy_property_blob(blob)?;
         result
@@ -255,12 +280,7 @@ impl Card {
                 return self.commit(Flags::ALLOW_MODESET, request);
             }
         }
-        self.add(&mut request, crtc, &[("MODE_ID", 0), ("ACTIVE", 0)])?;
-        self.add(
-            &mut request,
-            self.plane(crtc)?,
-            &[("FB_ID", 0), ("CRTC_ID", 0)],
-        )?;
+        self.add_dark(&mut request, crtc)?;
         self.present(crtc, None, Flags::ALLOW_MODESET, request)
     }
 

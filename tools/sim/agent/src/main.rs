@@ -3,10 +3,12 @@
 //! Answers the simulator's requests inside the guest.
 
 mod card;
+mod client;
 mod commit;
 mod events;
 mod folder;
 mod log;
+mod storm;
 
 use anyhow::{Context, Result};
 use card::Card;
@@ -124,11 +126,21 @@ impl Agent {
                 self.close_if(|_| true);
                 Value::Null
             }
+            Request::TestOnly(change) => json!(self.commit(|card| card.test(&change))?),
+            Request::Storm(plan) => {
+                self.close_if(|_| true);
+                json!(storm::run(plan)?)
+            }
         })
     }
 }
 
 fn main() -> Result<()> {
+    if let [_, verb, seed] = &Vec::from_iter(std::env::args())[..] {
+        anyhow::ensure!(verb == "client", "usage: agent PORT, or agent client SEED");
+        return client::run(seed.parse()?);
+    }
+
     let display: Arc<Mutex<Display>> = Arc::default();
     let shared = display.clone();
     // A compositor closes a device that has gone, which lets its modules be removed.

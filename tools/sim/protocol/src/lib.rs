@@ -2,7 +2,9 @@
 
 //! What the simulator and its agent in the guest say to each other: a line of JSON each way.
 
+pub mod change;
 pub mod pattern;
+pub mod storm;
 mod timing;
 
 pub use timing::Timing;
@@ -46,6 +48,10 @@ pub enum Request {
     Nonblocking(bool),
     /// Stays the DRM master and keeps the device open even when it is removed, or lets go again.
     Hold(bool),
+    /// Has the kernel check a commit, and not make it.
+    TestOnly(change::Change),
+    /// Does many things at once and at random. Answered by a [`storm::Tally`].
+    Storm(storm::Plan),
 }
 
 /// The outcome of a shell command.

@@ -34,6 +34,13 @@ impl<'a> Sink<'a> {
     pub fn behind(endpoint: Node<'a>) -> Option<Self> {
         let path = endpoint.path();
         let end = *path.last()?;
+        let is_empty = |output: Node<'_>| output.remote().is_none();
+        if !end.is_connector()
+            && end.child("panel-timing").is_none()
+            && end.endpoint(1).is_some_and(is_empty)
+        {
+            return None;
+        }
         let mut sink = Self {
             end,
             hpd: wire(endpoint, "hpd-gpios").or(wire(end, "hpd-gpios")),

@@ -4,6 +4,7 @@
 
 use crate::{
     chips::model::{Family, Model, Picture, Pins},
+    controllers::clock::Clock,
     wires::{gpio::Wire, i2c::Message},
 };
 use strum::{Display, EnumIter};
@@ -32,6 +33,8 @@ pub enum Violation {
 pub struct Faults {
     /// Nothing answers at the chip's address, and the chip loses its state.
     pub absent: bool,
+    /// Nothing answers at the chip's address, but the chip runs on.
+    pub deaf: bool,
     /// The interrupt line is held asserted.
     pub stuck_interrupt: bool,
 }
@@ -51,6 +54,8 @@ pub struct Socket {
     pub interrupt: Option<Wire>,
     /// Where the chip's own GPIO pins are among the board's lines.
     pub first_line: Option<usize>,
+    /// Its clock output, if the board uses that.
+    pub clock: Option<Clock>,
     /// How often each output has lit up.
     pub lightings: Vec<usize>,
     /// Which outputs had a picture at the last update.
@@ -80,6 +85,7 @@ impl Socket {
             reset: None,
             interrupt: None,
             first_line: None,
+            clock: None,
             lightings: vec![0; outputs],
             lit: vec![false; outputs],
             down: None,
@@ -147,7 +153,7 @@ impl Socket {
                 self.pins.traffic.writes.extend(writes);
             }
         }
-        self.down.is_none() && self.model.message(&mut self.pins, message)
+        self.down.is_none() && !self.faults.deaf && self.model.message(&mut self.pins, message)
     }
 
     pub fn stop(&mut self) {

@@ -202,6 +202,11 @@ impl World {
     /// Carries every change along the wires.
     pub fn update(&mut self) {
         if let Some(memory) = &self.memory {
+            for socket in &self.sockets {
+                if let Some(clock) = socket.clock {
+                    clock.drive(memory, socket.model.clock_out());
+                }
+            }
             for (socket, input, source) in &self.sources {
                 self.sockets[*socket].pins.inputs[*input] = source.signal(memory);
             }
@@ -333,9 +338,12 @@ impl World {
             .iter()
             .filter(|jack| jack.ddc == Some(bus) && passes(jack))
         {
-            self.sockets[jack.socket].pins.monitors[jack.output]
-                .iter_mut()
-                .for_each(&mut visit);
+            let socket = &mut self.sockets[jack.socket];
+            if socket.model.passes_ddc(socket.down().is_none()) {
+                socket.pins.monitors[jack.output]
+                    .iter_mut()
+                    .for_each(&mut visit);
+            }
         }
     }
 

@@ -16,7 +16,7 @@ pub use lvds::Panel;
 use crate::{
     chips::model::{Family, Model, OutputPort, Picture, Pins},
     files::devicetree::Node,
-    wires::i2c::Message,
+    wires::{i2c::Message, lanes::Colours},
 };
 use anyhow::{bail, ensure, Result};
 use map::*;
@@ -47,7 +47,8 @@ pub static FAMILY: Family = Family {
     module: "ch7017",
     compatibles: &["chrontel,ch7017", "chrontel,ch7019"],
     inputs: &["tv", "lvds"],
-    rgb_pins: |_| None,
+    rgb_pins: |input| input::is_ganged_rgb(input).then_some(Colours::RGB888),
+    first_pin: input::first_pin,
     outputs: &[
         jack("composite", 1),
         jack("svideo", 2),
@@ -64,7 +65,15 @@ pub static FAMILY: Family = Family {
         let tv = node.child("tv");
         let flag = |name| tv.is_some_and(|tv| tv.has(name));
         let on_bank_b = |port| Some(tv?.endpoint(port)?.string("chrontel,dac-bank")? == "b");
+        let mut inputs = FAMILY
+            .inputs
+            .iter()
+            .filter_map(|path| node.child(path)?.endpoint(0));
+        let ganged = inputs.any(input::is_ganged);
         Ok(Box::new(Ch7017::new(Wiring {
+            ganged,
+            shared: tv.is_some_and(|tv| tv.endpoint(0).is_none()),
+            second_ddc: node.cell("chrontel,ddc-pair").map(|pair| pair == 2),
             is_ch7019: node.is_compatible("chrontel,ch7019"),
             second_address: node.cell("reg") == Some(0x76),
             composite_on_dac0: flag("chrontel,composite-on-dac0"),
@@ -101,6 +110,8 @@ pub enum Violation {
     ShortDelay,
     #[strum(to_string = "the panel got power again before its shortest off time")]
     ShortRest,
+    #[strum(to_string = "SYO makes the chip drive H and V against the controller")]
+    SyncContention,
 }
 
 #[derive(Clone, Copy, Debug, Display, EnumIter, PartialEq, Eq)]
@@ -109,6 +120,8 @@ pub enum Dark {
     DataPathReset,
     #[strum(to_string = "03h does not route this input here")]
     Routing,
+    #[strum(to_string = "ganged input cannot feed both paths")]
+    BothPaths,
     #[strum(to_string = "no signal comes in")]
     NoSignal,
     #[strum(to_string = "the pixel clock is above 165 MHz")]
@@ -123,6 +136,8 @@ pub enum Dark {
     InputFormat,
     #[strum(to_string = "the syncs are not where DES looks for them")]
     SyncSource,
+    #[strum(to_string = "the controller waits for H and V, which the chip does not make (SYO)")]
+    NoSyncMaster,
     #[strum(to_string = "HSP or VSP is not the polarity of the incoming sync")]
     SyncPolarity,
     #[strum(to_string = "the TV block is powered down")]
@@ -182,6 +197,12 @@ pub struct Wiring {
     /// Whether a VGA monitor pulls HPD high.
     pub has_hpd: bool,
     pub panel: Option<Panel>,
+    /// Whether D1 and D2 are wired as one input, with both sets of clock and syncs alike.
+    pub ganged: bool,
+    /// Whether the DACs have the input of the `lvds` node.
+    pub shared: bool,
+    /// Whether the monitor is on DD2 and DC2, if its DDC goes through the chip.
+    pub second_ddc: Option<bool>,
 }
 
 pub struct Ch7017 {
@@ -195,6 +216,9 @@ pub struct Ch7017 {
     always_detects: bool,
     /// Whether a display terminates only luma or green.
     luma_load_only: bool,
+    /// The reading in which 640x400 NTSC at 1/1 has 840 pixels a line.
+    has_ch7005_line: bool,
+    ganged: input::Readings,
     /// What the board puts on GPIO[1:0].
     gpio_inputs: [bool; 2],
     loads: u8,
@@ -204,6 +228,8 @@ pub struct Ch7017 {
     hpd_changed: bool,
     /// Whether HPD has been read since HPIR was last set.
     hpd_read: bool,
+    /// Whether the chip and the controller both drive the syncs.
+    fights: bool,
     following: Option<encoder::Following>,
     lvds: lvds::State,
 }
@@ -223,12 +249,15 @@ impl Ch7017 {
             switches_swapped: false,
             always_detects: false,
             luma_load_only: false,
+            has_ch7005_line: false,
+            ganged: input::Readings::default(),
             gpio_inputs: [true; 2],
             loads: 0,
             sense_since: Duration::ZERO,
             hpd: false,
             hpd_changed: false,
             hpd_read: false,
+            fights: false,
             following: None,
             lvds: lvds::State::default(),
         }
@@ -257,6 +286,11 @@ impl Ch7017 {
         if self.always_detects || !self.on(TV_DOWN) {
             self.hpd_changed = (self.hpd_changed || moved) && !self.on(HPIR);
         }
+        let fights =
+            self.makes_syncs() && self.signal(pins, TV_INPUT).is_some_and(|it| !it.sync_slave);
+        if !std::mem::replace(&mut self.fights, fights) && fights {
+            pins.violate(Violation::SyncContention, "1fh[5]");
+        }
         self.step_encoder(pins);
         self.step_panel(pins);
     }
@@ -284,7 +318,7 @@ impl Ch7017 {
             DETECT => HPD.with(LOADS.with(self.byte(DETECT), self.loads), self.hpd.into()),
             DEVICE_ID => self.id,
             SEQUENCER => {
-                let locked = self.locked(pins).into();
+                let locked = (self.locked(pins) && self.lvds.pll != lvds::Pll::Unreported).into();
                 SYNCS_STABLE.with(LOCKED.with(self.byte(SEQUENCER), locked), locked)
             }
             _ => self.byte(register & 0x7f),
@@ -353,7 +387,18 @@ impl Model for Ch7017 {
             None => bail!("'{name}' is one of: {}", choices.join(", ")),
         };
         match name {
-            "pll" => self.lvds.pll = lvds::PLLS[pick(&["locks", "after-reset", "never"])?],
+            "pll" => {
+                self.lvds.pll = lvds::PLLS[pick(&["locks", "after-reset", "never", "unreported"])?]
+            }
+            "low-pll-set" => self.lvds.needs_high_set = pick(&["any-clock", "below-100"])? == 1,
+            "ntsc-640x400" => self.has_ch7005_line = pick(&["832", "840"])? == 1,
+            "timing-set" => self.ganged.has_second_set = pick(&["d1", "d2"])? == 1,
+            "ganged-clock" => self.ganged.needs_xcm = pick(&["xcm0", "xcm1"])? == 1,
+            "ganged-lvds" => self.ganged.needs_format_8 = pick(&["format5", "format8"])? == 1,
+            "format6" => {
+                self.ganged.cb_first =
+                    [None, Some(false), Some(true)][pick(&["by-table", "table7", "table8"])?]
+            }
             "delay-steps" => self.lvds.extra_step = pick(&["exact", "plus-one"])? as u16,
             "part" => self.id = 0x1b - pick(&["ch7017", "ch7018", "ch7019"])? as u8,
             "bank-a" => self.switches_swapped = pick(&["bit5", "bit6"])? == 1,
@@ -362,7 +407,8 @@ impl Model for Ch7017 {
             "gpio0" => self.gpio_inputs[0] = pick(&["low", "high"])? == 1,
             "gpio1" => self.gpio_inputs[1] = pick(&["low", "high"])? == 1,
             _ => bail!(
-                "the model has no option '{name}'; it has: pll, delay-steps, part, bank-a, loads, \
+                "the model has no option '{name}'; it has: pll, low-pll-set, ntsc-640x400, \
+                timing-set, ganged-clock, ganged-lvds, format6, delay-steps, part, bank-a, loads, \
                 power-down-hotplug, gpio0, gpio1"
             ),
         }
@@ -408,8 +454,17 @@ impl Model for Ch7017 {
         [0, 1].map(|pin| (!self.on(GPIO_IS_INPUT[pin])).then(|| self.on(GPIO_LEVEL[pin])))
     }
 
+    fn clock_out(&self) -> Option<u32> {
+        (self.on(P_OUT) && !self.on(TV_DOWN)).then(|| self.pll_hz() as u32)
+    }
+
+    fn passes_ddc(&self, is_running: bool) -> bool {
+        (self.wiring.second_ddc).is_none_or(|second| is_running && self.on(SECOND_DDC) == second)
+    }
+
     fn can_sense(&self, pins: &Pins, output: usize) -> bool {
-        (output == VGA && self.wiring.has_hpd) || !self.shows_analog(pins)
+        let has_panel = self.wiring.ganged && !self.on(LVDS_DOWN);
+        (output == VGA && self.wiring.has_hpd) || !(self.shows_analog(pins) || has_panel)
     }
 
     fn picture(&self, pins: &Pins, output: usize) -> Result<Picture, String> {

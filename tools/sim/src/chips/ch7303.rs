@@ -13,7 +13,7 @@ pub use map::Part;
 pub use video::Dark;
 
 use crate::{
-    chips::model::{Family, Model, OutputPort, Picture, Pins},
+    chips::model::{data_shift, Family, Model, OutputPort, Picture, Pins},
     files::devicetree::Node,
     wires::{i2c::Message, lanes::Colours},
 };
@@ -34,6 +34,7 @@ pub static FAMILY: Family = Family {
     compatibles: &["chrontel,ch7301", "chrontel,ch7302", "chrontel,ch7303"],
     inputs: &[""],
     rgb_pins: |_| Some(Colours::RGB565),
+    first_pin: data_shift,
     outputs: &[
         OutputPort {
             name: "dvi",
@@ -109,6 +110,8 @@ pub struct Ch7303 {
     terminated: u8,
     /// Whether LOCKST stays clear under a good picture, as it has on a CH7301.
     lockst_stuck: bool,
+    /// The reading of section 2.1.2, in which the bypass takes no YCrCb.
+    bypass_needs_rgb: bool,
     registers: [u8; 0x80],
     pointer: u8,
     dvit: bool,
@@ -137,6 +140,7 @@ impl Ch7303 {
             gpio_inputs: [true; 2],
             terminated: 0b111,
             lockst_stuck: false,
+            bypass_needs_rgb: false,
             registers: part.defaults(),
             pointer: 0,
             dvit: false,
@@ -320,7 +324,8 @@ impl Model for Ch7303 {
                 self.terminated = choose(name, value, &dacs)?;
             }
             "lockst" => self.lockst_stuck = flag("follows", "clear")?,
-            _ => bail!("the model has no option '{name}'; it has: power-down-hotplug, hpdet, part, gpio0, gpio1, load, lockst"),
+            "ycrcb-vga" => self.bypass_needs_rgb = flag("converted", "dark")?,
+            _ => bail!("the model has no option '{name}'; it has: power-down-hotplug, hpdet, part, gpio0, gpio1, load, lockst, ycrcb-vga"),
         }
         Ok(())
     }

@@ -7,12 +7,13 @@
 
 mod opcodes;
 mod options;
+pub mod prom;
 mod video;
 
 pub use video::Dark;
 
 use crate::{
-    chips::model::{Family, Model, OutputPort, Picture, Pins},
+    chips::model::{data_shift, Family, Model, OutputPort, Picture, Pins},
     files::devicetree::Node,
     wires::i2c::Message,
     Timing,
@@ -20,6 +21,7 @@ use crate::{
 use anyhow::{ensure, Result};
 use opcodes::{Settings, SWITCH, UNTARGETED};
 use options::Options;
+use prom::Prom;
 use std::{collections::BTreeMap, time::Duration};
 use strum::{Display, EnumIter};
 
@@ -40,6 +42,7 @@ pub static FAMILY: Family = Family {
     compatibles: &["chrontel,ch7319"],
     inputs: &[""],
     rgb_pins: |_| None,
+    first_pin: data_shift,
     outputs: &[port("dvi-a", 1), port("dvi-b", 2)],
     build: |node: Node<'_>| {
         let mut chip = Ch7319::new(node.cell("reg") != Some(0x39));
@@ -48,6 +51,8 @@ pub static FAMILY: Family = Family {
             let connector = node.endpoint(port).and_then(|end| end.remote()?.owner());
             connector.is_some_and(|(connector, _)| connector.has("ddc-i2c-bus"))
         });
+        let proms = node.child("i2c-prom").into_iter().flat_map(Node::children);
+        chip.proms = proms.filter_map(Prom::from_node).collect();
         Ok(Box::new(chip))
     },
 };
@@ -105,6 +110,8 @@ struct State {
     running: Option<Running>,
     /// The port whose DDC lines have the bus.
     route: Option<usize>,
+    /// Whether the bus has left the PROM, to which a reset switches it.
+    is_off_prom: bool,
     /// Whether the transfer in progress is the one with the switch command.
     switching: bool,
     /// Whether that transfer read the status, without which some chips pass nothing on.
@@ -122,6 +129,7 @@ pub struct Ch7319 {
     first_wired: usize,
     /// Whether each port's DDC lines go to a bus of their own, and not to the chip.
     pub own_ddc: [bool; 2],
+    pub proms: Vec<Prom>,
     options: Options,
     state: State,
 }
@@ -132,6 +140,7 @@ impl Ch7319 {
             address: if as_high { 0x70 >> 1 } else { 0x72 >> 1 },
             first_wired: A,
             own_ddc: [false; 2],
+            proms: Vec::new(),
             options: Options::default(),
             state: State::default(),
         }
@@ -251,8 +260,18 @@ impl Ch7319 {
         value
     }
 
-    /// Passes a message for another address on to the monitor, if the bus is switched there.
+    /// Passes a message for another address on to where the bus is switched.
     fn pass_on(&mut self, pins: &mut Pins, message: &mut Message) -> bool {
+        if !self.state.is_off_prom {
+            // A video BIOS reads the PROM before it has sent any command.
+            let is_confirmed = self.state.switch_confirmed || !self.options.prom_needs_status;
+            let is_open = (self.is_alert() && is_confirmed) || self.state.settings.power.is_none();
+            return is_open
+                && self
+                    .proms
+                    .iter_mut()
+                    .any(|prom| prom.message(pins.now, message));
+        }
         let open = self.state.switch_confirmed && !self.state.switching && self.is_alert();
         let port = self.state.route.filter(|&port| open && !self.own_ddc[port]);
         port.and_then(|port| pins.monitors[port].as_mut())
@@ -307,6 +326,7 @@ impl Model for Ch7319 {
         if message.address != self.address {
             return self.pass_on(pins, message);
         }
+        self.state.is_off_prom |= !self.state.switching || self.options.prom_ends_at_once;
         match (message.read, &mut message.data[..]) {
             (true, [value]) => *value = self.read(pins),
             (false, [index]) => self.state.index = *index,

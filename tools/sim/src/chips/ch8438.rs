@@ -10,7 +10,7 @@ mod video;
 pub use video::{Dark, ANALOG_SEED};
 
 use crate::{
-    chips::model::{Family, Model, OutputPort, Picture, Pins},
+    chips::model::{data_shift, Family, Model, OutputPort, Picture, Pins},
     files::devicetree::Node,
     wires::{
         gpio::{self, Wire},
@@ -29,6 +29,7 @@ pub static FAMILY: Family = Family {
     compatibles: &["chrontel,ch8438"],
     inputs: &[""],
     rgb_pins: |input| (Rc::of(input) == Rc::High).then_some(Colours::BGR888),
+    first_pin: data_shift,
     outputs: &[OutputPort {
         name: "vga",
         node: "",

@@ -98,6 +98,16 @@ pub trait Model: Send {
         [None; 2]
     }
 
+    /// The rate in Hz of the chip's clock output, if that runs.
+    fn clock_out(&self) -> Option<u32> {
+        None
+    }
+
+    /// Whether the DDC lines of the chip's jacks are joined to their `ddc-i2c-bus`.
+    fn passes_ddc(&self, _is_running: bool) -> bool {
+        true
+    }
+
     /// Whether a driver could tell now that a monitor without DDC is on `output`.
     fn can_sense(&self, pins: &Pins, output: usize) -> bool;
 
@@ -124,9 +134,16 @@ pub struct Family {
     pub inputs: &'static [&'static str],
     /// Where the input with this endpoint takes RGB in one word, if it does.
     pub rgb_pins: fn(Node<'_>) -> Option<Colours>,
+    /// The pin of the lowest line, if the lines are wired in order and start above pin 0.
+    pub first_pin: fn(Node<'_>) -> Option<u32>,
     /// In the order in which the driver makes their connectors.
     pub outputs: &'static [OutputPort],
     pub build: fn(Node<'_>) -> Result<Box<dyn Model>>,
+}
+
+/// The usual [`Family::first_pin`].
+pub fn data_shift(input: Node<'_>) -> Option<u32> {
+    input.cell("data-shift")
 }
 
 /// Some bits of a byte-wide register.

@@ -3,7 +3,7 @@
 //! Just enough of two chips that mainline drives, for the benchmark to run their drivers.
 
 use crate::{
-    chips::model::{Family, Model, OutputPort, Picture, Pins},
+    chips::model::{data_shift, Family, Model, OutputPort, Picture, Pins},
     wires::{
         gpio::{wire, Wire},
         i2c::Message,
@@ -25,6 +25,7 @@ pub static CH7033: Family = Family {
     compatibles: &["chrontel,ch7033"],
     inputs: &[""],
     rgb_pins: |_| None,
+    first_pin: data_shift,
     outputs: DVI,
     build: |node| {
         let address = node.cell("reg");
@@ -41,6 +42,7 @@ pub static TFP410: Family = Family {
     compatibles: &["ti,tfp410"],
     inputs: &[""],
     rgb_pins: |_| None,
+    first_pin: data_shift,
     outputs: DVI,
     build: |node| {
         let powerdown = wire(node, "powerdown-gpios");

@@ -228,6 +228,12 @@ impl<'a> Node<'a> {
         self.cells(name).first().copied()
     }
 
+    /// The typical value of a number in a `panel-timing`, which may have a least and a greatest too.
+    pub fn typical(self, name: &str) -> Option<u32> {
+        let cells = self.cells(name);
+        cells.get(cells.len() / 2).copied()
+    }
+
     pub fn strings(self, name: &str) -> impl Iterator<Item = &'a str> {
         let parts = self
             .bytes(name)
@@ -285,7 +291,9 @@ impl<'a> Node<'a> {
         /// More than this are a loop.
         const LONGEST: usize = 8;
         let next = |&(node, port): &(Self, u32)| {
-            let is_end = node.is_connector() || node.child("panel-timing").is_some();
+            let is_end = node.is_connector()
+                || node.child("panel-timing").is_some()
+                || super::panels::Named::of(node).is_some();
             node.endpoint(port + 1)
                 .filter(|_| !is_end)?
                 .remote()?

@@ -3,7 +3,7 @@
 //! QEMU, its console, and the line to the agent.
 
 use crate::{
-    files::paths,
+    files::{devicetree, paths},
     guest::vhost::{self, Gpio, I2c, Shared},
 };
 use anyhow::{anyhow, bail, ensure, Context, Result};
@@ -21,8 +21,19 @@ use std::{
 };
 
 /// Warnings and worse reach the console. The guest has no console of its own to blank or resume.
+/// `fixture/sim-virtio-i2c.c` takes the place of the kernel's driver for the I2C buses.
 const KERNEL_ARGUMENTS: &str = "console=ttyAMA0 loglevel=5 no_console_suspend panic=-1 oops=panic \
-    cma=128M log_buf_len=1M drm_kms_helper.fbdev_emulation=0 suspend.pm_test_delay=1";
+    cma=128M log_buf_len=1M drm_kms_helper.fbdev_emulation=0 suspend.pm_test_delay=1 \
+    initcall_blacklist=virtio_i2c_driver_init";
+
+/// Makes a boot with lockdep cheaper.
+///
+/// On a busy host one CPU would spin while the other's thread is not running, so `guest/init`
+/// starts the second. Nothing reads `/sys/kernel/slab`, or the enums' names in trace formats.
+const QUICK_BOOT: &str = "maxcpus=1 initcall_blacklist=slab_late_init,trace_eval_init";
+
+/// The labels `i2c0` and up in `boards/machine.dts`.
+const I2C_SLOTS: usize = 16;
 
 /// What the shortest command line, that of ARMv7, leaves for others.
 const MAX_ARGUMENTS_BYTES: usize = 800;
@@ -45,6 +56,8 @@ pub struct Machine {
     console: Arc<Mutex<Vec<String>>>,
     /// How long the guest may take over one request.
     pub timeout: Duration,
+    /// A function of the kernel's whose warning is no fault.
+    pub known_warning: Option<&'static str>,
 }
 
 fn collect(stream: impl Read + Send + 'static, lines: Arc<Mutex<Vec<String>>>) {
@@ -58,6 +71,16 @@ fn collect(stream: impl Read + Send + 'static, lines: Arc<Mutex<Vec<String>>>) {
     });
 }
 
+/// Disables the virtio slots of all but `buses`, which the kernel would take time to find empty.
+fn without_empty_slots(blob: &[u8], buses: &BTreeSet<usize>) -> Result<Vec<u8>> {
+    let empty = (0..I2C_SLOTS).filter(|bus| !buses.contains(bus));
+    let nodes = empty.map(|bus| format!("&i2c{bus}_slot {{ status = \"disabled\"; }};"));
+    match String::from_iter(nodes).as_str() {
+        "" => Ok(blob.into()),
+        nodes => devicetree::extend(blob, &format!("/dts-v1/; /plugin/; {nodes}")),
+    }
+}
+
 impl Machine {
     /// Boots up to the agent's greeting.
     pub fn boot(
@@ -66,6 +89,7 @@ impl Machine {
         world: &Shared,
         arguments: &str,
         image: &str,
+        cpus: u8,
     ) -> Result<Self> {
         ensure!(
             arguments.trim().len() <= MAX_ARGUMENTS_BYTES,
@@ -73,6 +97,7 @@ impl Machine {
         );
         // It is gone again once QEMU has opened everything, so a killed run leaves nothing behind.
         let folder = tempfile::Builder::new().prefix("chrontel-sim").tempdir()?;
+        let blob = without_empty_slots(blob, buses)?;
         fs::write(folder.path().join("board.dtb"), blob)?;
         let listener = UnixListener::bind(folder.path().join("agent"))?;
         listener.set_nonblocking(true)?;
@@ -96,7 +121,7 @@ impl Machine {
             "stdio",
         ]);
         qemu.args(["-M", "virt,memory-backend=ram", "-cpu", cpu, "-m", "512M"]);
-        qemu.args(["-smp", "2"]);
+        qemu.args(["-smp", &cpus.to_string()]);
         qemu.args(["-object", "memory-backend-memfd,id=ram,share=on,size=512M"]);
         qemu.args([
             "-global",
@@ -109,14 +134,16 @@ impl Machine {
             .arg("-initrd")
             .arg(guest.join(image));
         let own = match paths::flavour().as_str() {
+            "guest" => QUICK_BOOT,
             // The allocator's per-CPU arrays keep stale pointers, which hide leaks from kmemleak.
             // Debugging turns them off.
-            "hard" => "slab_debug=Z,kmalloc-*",
+            "hard" => &format!("{QUICK_BOOT} slab_debug=Z,kmalloc-*"),
             // The driver core would wait ten seconds for a driver for the boards' regulators.
             "bare" => "fw_devlink=permissive",
             _ => "",
         };
-        qemu.args(["-append", &format!("{KERNEL_ARGUMENTS} {own} {arguments}")]);
+        let arguments = format!("{KERNEL_ARGUMENTS} nr_cpus={cpus} {own} {arguments}");
+        qemu.args(["-append", &arguments]);
 
         let mut plug = |device: &str, socket: &str| {
             qemu.args(["-chardev", &format!("socket,id={socket},path={socket}")]);
@@ -163,6 +190,7 @@ impl Machine {
             agent: None,
             console,
             timeout: Duration::from_secs(120),
+            known_warning: None,
         };
 
         let start = Instant::now();
@@ -189,10 +217,13 @@ impl Machine {
 
     /// Fails if the kernel has reported an oops, a warning or a sanitizer's finding.
     pub fn check_kernel(&self) -> Result<()> {
+        let is_known = |line: &str| {
+            line.contains("WARNING:") && self.known_warning.is_some_and(|name| line.contains(name))
+        };
         let find = |lines: &[String]| {
-            lines
-                .iter()
-                .position(|line| KERNEL_TROUBLE.iter().any(|word| line.contains(word)))
+            lines.iter().position(|line| {
+                KERNEL_TROUBLE.iter().any(|word| line.contains(word)) && !is_known(line)
+            })
         };
         if let Some(start) = find(&self.console()) {
             // Let the rest of the report arrive.

@@ -32,9 +32,9 @@ const QUIET: Duration = Duration::from_millis(40);
 /// DRM turns an idle vblank interrupt off after five seconds.
 const VBLANK_OFF: Duration = Duration::from_secs(15);
 
-/// Succeeds once a display controller has its DRM device. That of `simpledrm` does not count.
-const HAS_CARD: &str = "(for card in /dev/dri/card*; do [ -e $card ] && \
-    [ ! -e /sys/class/drm/${card##*/}/device/of_node/stride ] && exit; done; exit 1)";
+/// Exits the shell if a display controller has its DRM device. That of `simpledrm` does not count.
+const EXIT_IF_CARD: &str = "for card in /dev/dri/card*; do [ -e $card ] && \
+    [ ! -e /sys/class/drm/${card##*/}/device/of_node/stride ] && exit; done";
 
 pub struct Session {
     machine: Machine,
@@ -45,6 +45,7 @@ pub struct Session {
     /// The board's devicetree and its I2C buses.
     blob: Vec<u8>,
     buses: BTreeSet<usize>,
+    cpus: u8,
 }
 
 impl Session {
@@ -61,7 +62,8 @@ impl Session {
             world.start_vblank();
         }
         let arguments = format!("{} {arguments}", board.arguments);
-        let machine = Machine::boot(&board.blob, &board.buses, &world, &arguments, image)?;
+        let cpus = board.cpus;
+        let machine = Machine::boot(&board.blob, &board.buses, &world, &arguments, image, cpus)?;
         Ok(Self {
             arguments,
             machine,
@@ -69,6 +71,7 @@ impl Session {
             modules: board.modules,
             blob: board.blob,
             buses: board.buses,
+            cpus,
         })
     }
 
@@ -97,7 +100,8 @@ impl Session {
         drop(self.machine);
         world.lock().outlive_guest(splash.memory());
         world.watch_closely();
-        let machine = Machine::boot(&blob, &self.buses, &world, &self.arguments, "initramfs")?;
+        let (buses, arguments) = (&self.buses, &self.arguments);
+        let machine = Machine::boot(&blob, buses, &world, arguments, "initramfs", self.cpus)?;
         Ok(Self { machine, ..self })
     }
 
@@ -131,7 +135,7 @@ impl Session {
     pub fn wait_for_card(&mut self) -> Result<()> {
         // Probes that were deferred run in the background.
         let wait =
-            format!("for i in $(seq 100); do {HAS_CARD} && exit; usleep 30000; done; exit 1");
+            format!("while [ $((i += 1)) -le 100 ]; do {EXIT_IF_CARD}; usleep 30000; done; exit 1");
         if self.run(&wait)?.status != 0 {
             let deferred = self.run("sed 's/^/waiting: /' /sys/kernel/debug/devices_deferred")?;
             bail!(
@@ -164,6 +168,11 @@ impl Session {
         self.world.clone()
     }
 
+    /// Passes over a warning in this function of the kernel's.
+    pub fn allow_warning(&mut self, function: &'static str) {
+        self.machine.known_warning = Some(function);
+    }
+
     pub fn set_timeout(&mut self, timeout: Duration) {
         self.machine.timeout = timeout;
     }
@@ -173,17 +182,21 @@ impl Session {
         self.machine.ask(request)
     }
 
+    /// Runs a script as `sh -c` does: the status is that of its last command.
     pub fn run(&mut self, command: &str) -> Result<Output> {
         self.ask(&Request::Run(command.into()))
     }
 
-    /// Runs a command that must succeed, and returns what it prints.
+    /// Runs a script in which every command must succeed, and returns what it prints.
+    ///
+    /// The shell misses a failure before `&&` unless that list ends the script, one behind `&`, and
+    /// one in a `$(...)` that is an argument.
     pub fn shell(&mut self, command: &str) -> Result<String> {
         let Output {
             status,
             stdout,
             stderr,
-        } = self.run(command)?;
+        } = self.run(&format!("set -eo pipefail; {command}"))?;
         ensure!(
             status == 0,
             "`{command}` failed with status {status}: {}",
@@ -220,6 +233,14 @@ impl Session {
         self.describe(output, true)
     }
 
+    /// Whether the kernel knows of a display. One that gives way to another is `unknown`.
+    pub fn has_display(&mut self, output: &str) -> Result<bool> {
+        let status = self.connector(output)?.status;
+        let is_connected = |other: &Connector| other.status == "connected";
+        Ok(status == "connected"
+            || (status == "unknown" && self.connectors()?.iter().any(is_connected)))
+    }
+
     /// How many hot-plug events user space has had.
     pub fn events(&mut self) -> Result<u64> {
         self.ask(&Request::Events {
@@ -236,7 +257,7 @@ impl Session {
                 seen,
                 timeout_ms: left.as_millis() as u64,
             })?;
-            if count > seen && (self.connector(output)?.status == "connected") == connected {
+            if count > seen && self.has_display(output)? == connected {
                 return Ok(());
             }
             seen = count;
@@ -282,8 +303,7 @@ impl Session {
         let (seen, connected) = (self.events()?, monitor.is_some());
         // The kernel may have missed the last change, and then has none to report now.
         let connector = self.connector(output)?;
-        let is_news =
-            (connector.status == "connected") != connected && !self.is_forced(&connector.name);
+        let is_news = self.has_display(output)? != connected && !self.is_forced(&connector.name);
         let noticeable = self.world().connect(jack, monitor);
         if noticeable && is_news {
             self.wait_for_event(output, seen, connected)?;
@@ -390,7 +410,7 @@ impl Session {
     }
 
     pub fn report(&mut self) -> Result<Report> {
-        let has_card = self.run(HAS_CARD)?.status == 0;
+        let has_card = self.run(&format!("{EXIT_IF_CARD}; exit 1"))?.status == 0;
         let connectors = if has_card {
             self.connectors()?
         } else {

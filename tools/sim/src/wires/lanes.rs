@@ -8,7 +8,7 @@ pub struct Colours([(u32, u32); 3]);
 
 /// The values of `chrontel,lanes`.
 const NAMES: [(&str, Colours); 8] = [
-    ("rgb888", Colours([(23, 8), (15, 8), (7, 8)])),
+    ("rgb888", Colours::RGB888),
     ("bgr888", Colours::BGR888),
     ("rgb666", Colours::RGB666),
     ("bgr666", Colours([(5, 6), (11, 6), (17, 6)])),
@@ -19,6 +19,7 @@ const NAMES: [(&str, Colours); 8] = [
 ];
 
 impl Colours {
+    pub const RGB888: Self = Self([(23, 8), (15, 8), (7, 8)]);
     pub const BGR888: Self = Self([(7, 8), (15, 8), (23, 8)]);
     pub const RGB565: Self = Self([(15, 5), (10, 6), (4, 5)]);
     const RGB666: Self = Self([(17, 6), (11, 6), (5, 6)]);

@@ -142,6 +142,7 @@ pub const LAYOUTS: &[Layout] = &[
     rgb("rgb101010-edge-pair", None, |p| {
         [fives(p, even_bits), fives(p, |value| even_bits(value >> 1))]
     }),
+    ycbcr("yvu888", None, |p| [(p.y << 16) | (p.cr << 8) | p.cb, 0]),
     // Luma in the middle, and chroma in two's complement.
     ycbcr("uyv888-signed", None, |p| {
         [((p.cb ^ 0x80) << 16) | (p.y << 8) | (p.cr ^ 0x80), 0]

@@ -40,6 +40,8 @@ pub struct Signal {
     pub double_clock: bool,
     /// Whether the syncs are codes in the data, with the sync lines idle.
     pub embedded_sync: bool,
+    /// Whether the controller takes H and V from the chip, and does not drive them.
+    pub sync_slave: bool,
     /// How much later than the clock the data arrives.
     pub skew_ps: i32,
     /// The chip's pin that the controller's lowest line is wired to.
@@ -70,6 +72,7 @@ impl Signal {
             rising_edge: true,
             double_clock: false,
             embedded_sync: false,
+            sync_slave: false,
             skew_ps: 0,
             shift: 0,
             width: 24,

@@ -33,6 +33,8 @@ pub mod error {
     pub type Result<T> = core::result::Result<T, Error>;
 
     pub mod code {
+        pub const EIO: super::Error = super::Error;
+        pub const ENODEV: super::Error = super::Error;
         pub const EOVERFLOW: super::Error = super::Error;
     }
 }
@@ -52,6 +54,6 @@ macro_rules! static_assert {
 }
 
 pub mod prelude {
-    pub use crate::{const_assert, static_assert, Zeroable};
+    pub use crate::{const_assert, error::code::*, static_assert, Zeroable};
     pub use core::format_args as fmt;
 }

@@ -97,9 +97,16 @@ fn gpio_muxes() {
     let mut s = plan.exercise();
     assert_logged(&mut s, "mux-locked i2c mux", 2);
     assert_logged(&mut s, NOISY, 1);
+    // An expander that slept first could not switch its mux. Only a link rules that out.
+    for (expander, chips) in [("1-0020", "4"), ("2-0020", "3")] {
+        let links = format!("ls -d /sys/class/devlink/i2c:{expander}--i2c:* | wc -l");
+        assert_eq!(s.sh(&links), chips);
+    }
 
     // A mux-locked mux leaves its parent open to others, whose STOP would end the route.
-    s.sh("(until [ -e /tmp/stop ]; do i2cdump -f -y 1 0x20 b; done) >/dev/null 2>&1 &");
+    s.sh(
+        "(until [ -e /tmp/stop ]; do i2cdump -f -y 1 0x20 b; done; rm /tmp/stop) >/dev/null 2>&1 &",
+    );
     for jack in [3, 6] {
         let edid = plan.cases[jack].edid(1);
         s.world().connect(jack, Some(Monitor::new(Some(edid))));
@@ -110,5 +117,6 @@ fn gpio_muxes() {
         .map(|bus| s.sh(&format!("bus={bus}; {read}")));
     assert_eq!(answers.filter(|answer| answer == "0x31").count(), 2);
     s.sh("touch /tmp/stop");
+    s.eventually("the loop's end", |s| s.shell("[ ! -e /tmp/stop ]").is_ok());
     s.done();
 }

@@ -19,7 +19,8 @@ use sim::{
 fn cable(s: &mut Session, output: &str, plugged: bool) -> bool {
     let jack = s.world().jack(output).unwrap();
     s.world().connect(jack, plugged.then(|| Monitor::new(None)));
-    s.probe(output).unwrap().status == "connected"
+    s.probe(output).unwrap();
+    s.has_display(output).unwrap()
 }
 
 fn modes(s: &mut Session, output: &str) -> Vec<Timing> {

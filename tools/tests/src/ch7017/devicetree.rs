@@ -40,7 +40,7 @@ fn assert_bad(cases: Vec<(Wiring, String, Judge)>) {
     }
     assert_eq!(wrong, "");
     assert_eq!(
-        s.sh("ls /sys/bus/i2c/drivers/ch7017 | grep -e -00 | wc -l"),
+        s.sh("find /sys/bus/i2c/drivers/ch7017 -name '*-00*' | wc -l"),
         "0"
     );
     assert_ne!(s.world().lines[63].driven(), Some(true));
@@ -65,6 +65,10 @@ fn bad_tv_nodes() {
         "chrontel,tv-mode = <3>",
         "chrontel,untried-modes = <1>",
         "chrontel,composite-on-dac0 = <0>",
+        "chrontel,text-sharpness = <8>",
+        "chrontel,luma-bandwidth = <4>",
+        "chrontel,chroma-bandwidth = <2>",
+        "chrontel,monochrome = <1>",
     ]
     .map(String::from)
     .into();
@@ -82,6 +86,8 @@ fn bad_tv_nodes() {
     let chip = [
         "chrontel,test-patterns = <1>",
         "gpio-controller ",
+        "chrontel,ddc-pair = <0>",
+        "#clock-cells = <1>",
         "reset-gpios = \"reset\"",
         "dvdd-supply = \"3.3 V\"",
         "vddv-supply = <1 2>",
@@ -99,7 +105,7 @@ fn bad_tv_nodes() {
 fn bad_tv_endpoints_and_graphs() {
     let base = tv(&["composite"]);
     let endpoint = [
-        "bus-width = <24>",
+        "bus-width = <20>",
         "bus-width = \"twelve\"",
         "pclk-sample = <3>",
         "pclk-sample = \"rising\"",
@@ -108,6 +114,8 @@ fn bad_tv_endpoints_and_graphs() {
         "chrontel,input-format = \"rgb565-16bit\"",
         "chrontel,double-clock = <1>",
         "chrontel,deskew = <8>",
+        "chrontel,lanes = \"rgb444\"",
+        "chrontel,sync-master = <1>",
     ];
     let mut cases = bad_values(&base, "tv-near", &endpoint);
     let bank = ["chrontel,dac-bank = \"c\""];
@@ -147,6 +155,33 @@ fn bad_tv_endpoints_and_graphs() {
             "pclk-sample cannot be 0",
         ),
         (
+            both.clone().with("tv-near", "bus-width = <24>;"),
+            "leaves no pins for a second",
+        ),
+        (
+            both.clone().with("lvds-near", "bus-width = <24>;"),
+            "and so does ganged input",
+        ),
+        (both.clone().shared(), "port@0 (the pixel input) has no"),
+        (
+            tv(&["composite", "vga"]).with("chip", "#clock-cells = <0>;"),
+            "only the clocks of TV modes",
+        ),
+        (
+            tv(&["vga"]).with("tv-near", "chrontel,sync-master;"),
+            "works only for TV",
+        ),
+        (
+            base.clone()
+                .with("tv-near", "chrontel,lanes = \"rgb565\"; bus-width = <18>;"),
+            "at most the lines",
+        ),
+        (
+            base.clone()
+                .with("tv-near", "chrontel,lanes = \"rgb888\"; bus-type = <6>;"),
+            "RGB in one word",
+        ),
+        (
             both.with("lvds", "chrontel,input-d1;"),
             "chrontel,input-d1 takes",
         ),
@@ -162,16 +197,20 @@ fn bad_tv_endpoints_and_graphs() {
 #[test]
 fn bad_lvds_nodes_and_graphs() {
     let (one, two) = (|| lvds(1, "jeida-18"), || lvds(2, "vesa-24"));
-    let mut cases = bad_values(&one(), "lvds", &["chrontel,input-d1 = <1>"]);
-    for (name, over) in [
-        ("power-on", 512),
-        ("backlight-on", 255),
-        ("backlight-off", 255),
-        ("power-off", 512),
-        ("power-cycle", 401),
+    let mut cases = bad_values(
+        &one(),
+        "lvds",
+        &["chrontel,input-d1 = <1>", "chrontel,dither = \"3D\""],
+    );
+    for name in [
+        "power-on",
+        "backlight-on",
+        "backlight-off",
+        "power-off",
+        "power-cycle",
     ] {
-        let texts = [format!("<{over}>"), "\"a while\"".into()]
-            .map(|value| format!("chrontel,{name}-delay-ms = {value}"));
+        let texts =
+            ["<5001>", "\"a while\""].map(|value| format!("chrontel,{name}-delay-ms = {value}"));
         cases.extend(bad_values(&one(), "lvds", &[&texts[0], &texts[1]]));
     }
     let mappings = ["data-mapping = \"vesa-30\"", "data-mapping = <18>"];
@@ -186,6 +225,7 @@ fn bad_lvds_nodes_and_graphs() {
     let swapped = two()
         .replace("dual-lvds-odd-pixels; a", "dual-lvds-even-pixels; a")
         .replace("dual-lvds-even-pixels; b", "dual-lvds-odd-pixels; b");
+    let slow = "chrontel,power-on-delay-ms = <3000>; chrontel,power-cycle-delay-ms = <5000>;";
     let astray = two().replace("<&b_far$>", "<&lvds_far$>");
     let others = [
         (elsewhere, "reg must be 0x75", DriverAndSchema),
@@ -197,6 +237,11 @@ fn bad_lvds_nodes_and_graphs() {
             DriverAndSchema,
         ),
         (no_link("a", 1), "port@1 (link A) has no", DriverAndSchema),
+        (
+            one().with("lvds", slow),
+            "add up to 8465, above 8000",
+            Driver,
+        ),
         (no_link("b", 2), "the panel has two links", Driver),
         (swapped, "cannot swap its links", Driver),
         (astray, "must lead to port@1's panel", Driver),
@@ -234,8 +279,8 @@ fn bad_lvds_nodes_and_graphs() {
             Driver,
         ),
         (
-            one().with("lvds-near", "bus-width = <24>;"),
-            "ganged",
+            one().with("lvds-near", "chrontel,input-format = \"ycrcb-24bit\";"),
+            "24-bit RGB for a panel",
             DriverAndSchema,
         ),
     ];

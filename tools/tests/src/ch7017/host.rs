@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
 mod analog;
+mod clock;
+mod controls;
 mod firmware;
+mod ganged;
 mod input;
 mod model;
+mod outage;
 mod panel;
 mod pins;
 mod program;
@@ -15,6 +19,8 @@ mod shipped;
 #[path = "../../../../drivers/ch7017"]
 mod driver {
     pub mod config;
+    pub mod controls;
+    pub mod encoder;
     pub mod firmware;
     pub mod input;
     pub mod panel;

@@ -138,24 +138,17 @@ fn panel_and_tv_leave_each_other_alone() {
     }
     assert_eq!(s.lightings("lvds"), 1);
 
-    // A PLL that never locks costs the panel its picture, and the TV nothing.
+    // A lock bit that stays clear costs neither picture.
     let tv_lightings = s.lightings("composite");
-    s.off("lvds").unwrap();
-    s.world().sockets[0].model.option("pll", "never").unwrap();
-    s.show("lvds", &Choice::Default).unwrap();
-    s.assert_dark("lvds", "powered down");
-    assert_eq!(s.probe("lvds").unwrap().properties["link-status"], "Bad");
-    s.set("composite", "contrast", "100").unwrap();
-    assert_eq!(
-        s.probe("composite").unwrap().properties["link-status"],
-        "Good"
-    );
+    for pll in ["unreported", "unreported", "after-reset"] {
+        s.off("lvds").unwrap();
+        s.world().sockets[0].model.option("pll", pll).unwrap();
+        s.show("lvds", &Choice::Default).unwrap();
+        s.assert_shows("lvds", timing(XGA_60), 3);
+        assert_eq!(s.probe("lvds").unwrap().properties["link-status"], "Good");
+    }
     assert_eq!(s.sh("dmesg | grep -c 'PLL does not lock'"), "1");
-    s.world().sockets[0]
-        .model
-        .option("pll", "after-reset")
-        .unwrap();
-    show(&mut s, "lvds", 18);
+    s.set("composite", "contrast", "100").unwrap();
     assert_eq!(s.lightings("composite"), tv_lightings);
 
     s.suspend(|_| ()).unwrap();

@@ -77,6 +77,12 @@ impl Wiring {
         self.path("lvds", &outputs)
     }
 
+    /// Has the `tv` node, which must be the last one added, share the input of the `lvds` node.
+    pub fn shared(mut self) -> Self {
+        self.sources.pop();
+        self.replace(&port(0, &wire("tv")[0]), "")
+    }
+
     #[track_caller]
     pub fn replace(mut self, old: &str, new: &str) -> Self {
         let mut texts = vec![&mut self.chip, &mut self.root];

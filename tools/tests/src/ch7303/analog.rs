@@ -206,6 +206,27 @@ fn controls_apply_at_once_and_survive_suspend() {
 }
 
 #[test]
+fn ypbpr_moves_down_with_a_mode_set_on_any_connector() {
+    let on_vc4 = "#include \"parts/vc4.dtsi\"\n&bridge_in { bus-width = <16>; };";
+    for more in [on_vc4, "&display_out { sim,no-connector; };"] {
+        let more = format!("{more} &bridge {{ chrontel,vpos-down = <2>; }};");
+        let mut s = Session::start(overlay::amended("ch7303-ypbpr", &more)).unwrap();
+        s.plug("ypbpr", None).unwrap();
+        s.show("ypbpr", &Choice::Default).unwrap();
+        let lines_up =
+            |s: &Session| s.quiet_world().picture(0).unwrap().details["lines_up"].clone();
+        assert_eq!(lines_up(&s), -2);
+        s.sh("echo 8 >/sys/bus/i2c/devices/0-0075/ypbpr/vpos_down");
+        assert_eq!(lines_up(&s), -8);
+        s.suspend(|_| ()).unwrap();
+        assert_eq!(lines_up(&s), -8);
+        s.sh("cd /sys/bus/i2c/devices/0-0075/ypbpr; echo 0 >vpos_down; echo 3 >vpos");
+        assert_eq!(lines_up(&s), 3);
+        s.done();
+    }
+}
+
+#[test]
 fn dvi_and_vga_clone() {
     let mut s = start("ch7303-dvi-vga");
     s.plug("dvi", Some(&digital(XGA_60))).unwrap();

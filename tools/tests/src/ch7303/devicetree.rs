@@ -206,9 +206,14 @@ fn bad_nodes() {
         ),
         (
             nth(22)
-                .input("bus-width = <8>;")
+                .with("chrontel,vpos-down = <10>;")
                 .output(2, "vga", "vga", ""),
-            "port@2 (VGA) needs RGB",
+            "chrontel,vpos-down is 10",
+            DriverAndSchema,
+        ),
+        (
+            nth(31).input("bus-type = <6>;").output(2, "vga", "vga", ""),
+            "port@2 (VGA) needs H and V",
             Driver,
         ),
         (

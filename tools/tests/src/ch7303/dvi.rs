@@ -201,7 +201,7 @@ fn suspend_unbind_and_rmmod() {
         s.sh(remove);
         s.eventually("rmmod", |s| s.shell("rmmod ch7303").is_ok());
         s.assert_dark("dvi", "no power");
-        s.sh("insmod ch7303.ko; lsmod | grep -q sim_display || insmod sim-display.ko");
+        s.sh("insmod ch7303.ko; [ -e /sys/module/sim_display ] || insmod sim-display.ko");
         s.wait_for_card().unwrap();
         s.light("dvi", timing(SVGA_60));
     }

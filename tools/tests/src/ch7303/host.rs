@@ -3,6 +3,7 @@
 mod firmware;
 mod hdtv;
 mod model;
+mod outage;
 mod program;
 mod registers;
 mod replay;

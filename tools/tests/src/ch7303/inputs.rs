@@ -128,13 +128,14 @@ fn clocks_skew_and_formats_that_an_output_cannot_take() {
     s.light("dvi2", small_at(165_000));
     s.light("dvi3", small_at(165_000));
 
-    for output in ["dvi4", "vga"] {
-        assert_refused(
-            s.show(output, &VGA_60.parse().unwrap()),
-            "the commit failed",
-        );
-        s.assert_dark(output, "powered down");
-    }
+    assert_refused(
+        s.show("dvi4", &VGA_60.parse().unwrap()),
+        "the commit failed",
+    );
+    s.assert_dark("dvi4", "powered down");
+    s.show("vga", &VGA_60.parse().unwrap()).unwrap();
+    s.assert_shows("vga", timing(VGA_60), 3);
+    assert_eq!(s.register("vga", 0x56), 0x01, "T_RGB");
     s.show("ypbpr", &HD_720_60.parse().unwrap()).unwrap();
     s.assert_shows("ypbpr", timing(HD_720_60), 3);
     assert_eq!(s.register("ypbpr", 0x21), 0x04, "DACG1 for YCrCb");

@@ -102,9 +102,7 @@ fn i2c_tools_on_a_busy_bus() {
     // The switch itself may be slow.
     set(&mut s.world().sockets[0], "latency-ms=20");
     assert_eq!(s.probe("a0").unwrap().edid, edids[0]);
-    assert_eq!(
-        s.sh("dmesg | grep -v 'found\\|100 kHz' | grep 'ch7319 0-'; true"),
-        ""
-    );
+    let others = "dmesg | awk '/ch7319 0-/ && !/found|100 kHz|gives way/'";
+    assert_eq!(s.sh(others), "");
     s.done();
 }

@@ -45,7 +45,8 @@ fn slow_stuck_refused_and_reset() {
     s.light("dvi-a", timing(VGA_60));
 
     s.quiet_world().sockets[0].power_cycle();
-    assert_eq!(s.probe("dvi-b").unwrap().status, "connected");
+    s.probe("dvi-b").unwrap();
+    assert!(s.has_display("dvi-b").unwrap());
     s.assert_shows("dvi-a", timing(VGA_60), 0);
     s.unplug("dvi-b").unwrap();
     s.done();

@@ -3,8 +3,10 @@
 mod firmware;
 mod mailbox;
 mod model;
+mod outage;
 mod presence;
 mod program;
+mod prom;
 mod rig;
 
 #[allow(dead_code)]
@@ -19,13 +21,16 @@ mod driver {
 
 use sim::{
     board::socket::Socket,
-    chips::ch7319::{Ch7319, FAMILY},
+    chips::ch7319::{prom::Prom, Ch7319, FAMILY},
     displays::monitor::Monitor,
     wires::signal::Signal,
     Timing,
 };
 
 const ADDRESS: u16 = 0x38;
+
+/// Where the PROM answers, whose first byte is EEh.
+const PROM: u16 = 0x51;
 
 /// A cold chip with `options`, and on each port a monitor whose EDID is filled with A0h or B0h.
 fn chip(options: &str) -> Socket {
@@ -36,6 +41,8 @@ fn chip(options: &str) -> Socket {
 fn wired(options: &str, own_ddc: [bool; 2]) -> Socket {
     let mut model = Ch7319::new(true);
     model.own_ddc = own_ddc;
+    model.proms.push(Prom::new(PROM, 256));
+    model.proms[0].cells[0] = 0xee;
     let mut socket = Socket::new(&FAMILY, "chrontel,ch7319", Box::new(model));
     socket.i2c = Some((0, ADDRESS));
     socket.pins.monitors = [0xa0, 0xb0]

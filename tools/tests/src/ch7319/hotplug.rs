@@ -46,7 +46,7 @@ fn by_interrupt_gpio_and_polling() {
         s.plug(&a, None).unwrap();
         s.light(&a, timing(VGA_60));
         s.plug(&b, None).unwrap();
-        assert_eq!(s.connector(&b).unwrap().status, "connected");
+        assert!(s.has_display(&b).unwrap());
         s.unplug(&b).unwrap();
         s.assert_shows(&a, timing(VGA_60), 0);
         assert_eq!(s.lightings(&a), 1);

@@ -78,7 +78,7 @@ fn power_saver_resume_and_unbind() {
     s.sh("echo bridge >/sys/bus/platform/drivers/ch8438/unbind");
     assert!(packets(&s, "vga").contains(&(1, 8)));
     s.assert_dark("vga", "no power");
-    assert_eq!(s.sh("ls /sys/kernel/debug | grep ch8438 | wc -l"), "0");
+    assert_eq!(s.sh("ls /sys/kernel/debug | awk /ch8438/ | wc -l"), "0");
     assert_eq!(s.probe("vga").unwrap().status, "disconnected");
     s.ask::<()>(&Request::Hold(false)).unwrap();
 

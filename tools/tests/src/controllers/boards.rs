@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Nine boards with unmodified mainline controllers.
+//! Boards with unmodified mainline controllers.
 
 use super::RGB565;
 use crate::support::{overlay, *};
 use protocol::Request;
 use sim::{displays::mode::Choice, guest::session::Session};
+
+const NTSC_XGA: &str = "65.706 1024 1088 1124 1160 768 780 782 945 -hsync -vsync";
 
 struct Case {
     board: &'static str,
@@ -13,6 +15,7 @@ struct Case {
     driver: &'static str,
     chip: Subject,
     outputs: &'static [&'static str],
+    mode: &'static str,
     tolerance: u8,
     /// Whether DVI and VGA can be lit together.
     clones: bool,
@@ -25,6 +28,7 @@ impl Case {
             driver,
             chip: subject::ch7303_dvi(),
             outputs: &["dvi", "vga"],
+            mode: XGA_60,
             tolerance,
             clones,
         }
@@ -40,15 +44,27 @@ impl Case {
             } else {
                 &["lvds"]
             },
+            mode: XGA_60,
             tolerance: chip.tolerance,
             clones: false,
         }
+    }
+
+    /// Whether the chip's unbind takes the controller with it under a client.
+    fn is_unplugged(&self) -> bool {
+        self.driver == "vc4" && super::vc4_survives_unbind()
+    }
+
+    /// Whether the controller is never unbound.
+    fn stays(&self) -> bool {
+        self.driver == "atmel-hlcdc" || (self.driver == "vc4" && !self.is_unplugged())
     }
 
     fn plug(&self, s: &mut Session, output: &str) {
         let edid = match output {
             "dvi" => digital(XGA_60),
             "vga" => analog(XGA_60),
+            "composite" => return assert!(s.plug(output, None).unwrap()),
             _ => return,
         };
         assert!(s.plug(output, Some(&edid)).unwrap());
@@ -61,11 +77,18 @@ impl Case {
             ..self.chip
         }
         .wait_for_light(s);
-        s.assert_shows(output, timing(XGA_60), self.tolerance);
+        s.assert_shows(output, timing(self.mode), self.tolerance);
     }
 
     fn show(&self, s: &mut Session, output: &'static str) {
-        assert_eq!(s.show(output, &Choice::Default).unwrap().clock_khz, 65_000);
+        let choice = match output {
+            "composite" => "1024x768".parse().unwrap(),
+            _ => Choice::Default,
+        };
+        assert_eq!(
+            s.show(output, &choice).unwrap().clock_khz,
+            timing(self.mode).clock_khz
+        );
         self.assert_shows(s, output);
     }
 
@@ -90,8 +113,8 @@ fn unbind_in_use(case: &Case, s: &mut Session) {
         s.sh(&case.chip.sysfs("unbind"));
         s.assert_dark(output, "");
         assert!(s.shell(&format!("rmmod {}", case.chip.module)).is_err());
-        assert_eq!(has_card(s), case.driver != "vc4");
-        if case.driver == "vc4" {
+        assert_eq!(has_card(s), !case.is_unplugged());
+        if case.is_unplugged() {
             s.ask::<()>(&Request::Hold(false)).unwrap();
             s.sh(&case.chip.sysfs("bind"));
             s.wait_for_card().unwrap();
@@ -113,7 +136,7 @@ fn unbind_in_use(case: &Case, s: &mut Session) {
 
 /// With no client the controller goes with the chip, unless it cannot be unbound at all.
 fn unbind_idle(case: &Case, s: &mut Session) {
-    let (module, stays) = (case.chip.module, case.driver == "atmel-hlcdc");
+    let (module, stays) = (case.chip.module, case.stays());
     for round in 0..if is_hard() { 4 } else { 2 } {
         s.sh(&case.chip.sysfs("unbind"));
         assert_eq!(has_card(s), stays);
@@ -136,12 +159,17 @@ fn run(case: &Case) {
         case.show(&mut s, output);
         s.suspend(|_| ()).unwrap();
         case.assert_shows(&mut s, output);
-        if case.chip.monitor.is_some() {
+        // A load cannot be sensed under a picture.
+        if case.chip.has_ddc {
             assert!(s.unplug(output).unwrap());
             case.plug(&mut s, output);
             case.assert_shows(&mut s, output);
         }
         s.off(output).unwrap();
+        if output == "composite" {
+            assert!(s.unplug(output).unwrap());
+            case.plug(&mut s, output);
+        }
         s.assert_modetest(output, case.driver, case.tolerance);
     }
 
@@ -170,7 +198,7 @@ fn run(case: &Case) {
 
     unbind_in_use(case, &mut s);
     unbind_idle(case, &mut s);
-    assert_eq!(s.sh("dmesg | grep -i 'timed out\\|timeout' || true"), "");
+    assert_eq!(s.sh("dmesg | awk 'tolower($0) ~ /timed out|timeout/'"), "");
     s.done();
 }
 
@@ -225,6 +253,62 @@ fn mediatek_ch7017() {
         "mediatek",
         subject::ch7017_lvds(),
     ));
+}
+
+#[test]
+fn vc4_ch7017() {
+    run(&Case::single("vc4-ch7017", "vc4", subject::ch7017_vga()));
+}
+
+#[test]
+fn vc4_ch7017_composite() {
+    let case = Case {
+        outputs: &["composite"],
+        mode: NTSC_XGA,
+        ..Case::single("vc4-ch7017", "vc4", subject::ch7017_tv())
+    };
+    run(&case);
+}
+
+#[test]
+fn tidss_ch7017() {
+    let case = Case {
+        tolerance: 0,
+        ..Case::single("tidss-ch7017", "tidss", subject::ch7017_lvds())
+    };
+    run(&case);
+}
+
+/// These take their clock from the mode, whatever the bridge has adjusted.
+#[test]
+fn a_tv_mode_is_retimed_with_its_clock() {
+    let old_640x400 = "26.434 640 718 779 840 400 448 450 525 -hsync -vsync";
+    let stm = "#include \"parts/stm.dtsi\"\n&bridge_in { bus-width = <24>; };";
+    for board in [
+        sim::board::Board::load("vc4-ch7017").unwrap(),
+        overlay::amended("ch7017-tv", stm),
+    ] {
+        let chip = subject::ch7017_tv();
+        let (mut s, ntsc) = chip.start_on(chip.plugged(board));
+        let clock = |s: &mut Session| {
+            let jack = chip.jack(s);
+            s.world().picture(jack).unwrap().timing.clock_khz
+        };
+        s.set("composite", "TV mode", "PAL").unwrap();
+        assert_eq!(clock(&mut s), 26_250);
+        s.suspend(|_| ()).unwrap();
+        assert_eq!(clock(&mut s), 26_250);
+        s.set("composite", "TV mode", "NTSC").unwrap();
+        chip.assert_shows(&mut s, ntsc);
+        s.show("composite", &old_640x400.parse().unwrap()).unwrap();
+        assert_eq!(clock(&mut s), 26_182);
+        // The way back leads to the client's own mode, and not to the first of its size.
+        for (standard, khz) in [("PAL", 31_500), ("NTSC", 26_182)] {
+            s.set("composite", "TV mode", standard).unwrap();
+            assert_eq!(clock(&mut s), khz);
+        }
+        s.done();
+    }
 }
 
 /// tidss frees its encoder early when an attach fails, too.

@@ -5,8 +5,8 @@
 use crate::support::{overlay, *};
 use sim::{board::Board, displays::mode::Choice, guest::session::Session};
 
-/// The subject's board, with the controller's port in a device of its own that has `more`.
-fn with_sub_device(subject: &Subject, more: &str) -> Board {
+/// The subject's board, with the controller's port in a device of its own, and `more` source.
+pub(super) fn with_sub_device(subject: &Subject, more: &str) -> Board {
     let source = format!(
         r#"&display {{ sim,ports = <&sub_device>; }};
         &bridge_in {{ remote-endpoint = <&sub_out>; }};
@@ -15,31 +15,42 @@ fn with_sub_device(subject: &Subject, more: &str) -> Board {
             sub_device: port-device@5fff1000 {{
                 compatible = "sim,display-port", "simple-mfd";
                 reg = <0x5fff1000 0x1000>;
-                {more}
                 port {{ sub_out: endpoint {{ remote-endpoint = <&bridge_in>; sim,no-connector; }}; }};
             }};
-        }};"#
+        }};
+        {more}"#
     );
     subject.plugged(overlay::amended(subject.board, &source))
 }
 
 /// Whether the kernel keeps bridges by a count. If not, `drivers/compat` keeps ours.
 fn kernel_counts_bridges() -> bool {
-    kernel_has("include/drm/drm_bridge.h", "drm_bridge_put")
+    kernel_has("include/drm/drm_bridge.h", "(*destroy)")
 }
 
 /// The bridges that are no longer registered but still in memory. Of compat's, the registered too.
-fn lingering(s: &mut Session) -> usize {
-    if kernel_counts_bridges() {
-        let list = s.sh("cat /sys/kernel/debug/dri/bridges");
-        return list.matches("[lingering]").count();
+///
+/// `None` if the kernel counts bridges but does not list those.
+fn lingering(s: &mut Session) -> Option<usize> {
+    if !kernel_counts_bridges() {
+        // An unloaded module has an address in the place of a name.
+        let list = s.sh("cat /proc/vmallocinfo");
+        return Some(list.matches("compat_bridge_alloc").count() + list.matches(" 0x").count());
     }
-    // An unloaded module has an address in the place of a name.
-    let list = s.sh("cat /proc/vmallocinfo");
-    list.matches("compat_bridge_alloc").count() + list.matches(" 0x").count()
+    kernel_has("drivers/gpu/drm/drm_bridge.c", "[lingering]").then(|| {
+        let list = s.sh("cat /sys/kernel/debug/dri/bridges");
+        list.matches("[lingering]").count()
+    })
 }
 
-fn is_bound(s: &mut Session, driver: &str) -> bool {
+fn wait_for_the_bridges_release(s: &mut Session) {
+    match lingering(s) {
+        Some(_) => s.eventually("the bridge's release", |s| lingering(s) == Some(0)),
+        None => println!("not checked, as this kernel does not show it: the bridge's release"),
+    }
+}
+
+pub(super) fn is_bound(s: &mut Session, driver: &str) -> bool {
     let count = s.sh(&format!(
         "find /sys/bus/*/drivers/{driver}/ -type l ! -name module | wc -l"
     ));
@@ -51,10 +62,10 @@ fn cached_bridge(subject: &Subject, more: &str) {
     let rmmod = format!("rmmod {}", subject.module);
     for _ in 0..if is_hard() { 10 } else { 2 } {
         subject.show(&mut s);
-        assert!(kernel_counts_bridges() || lingering(&mut s) > 0);
+        assert!(kernel_counts_bridges() || lingering(&mut s) > Some(0));
         s.sh(&subject.sysfs("unbind"));
         assert!(!is_bound(&mut s, "sim-display-port"));
-        s.eventually("the bridge's release", |s| lingering(s) == 0);
+        wait_for_the_bridges_release(&mut s);
         s.sh(&subject.sysfs("bind"));
         s.wait_for_card().unwrap();
     }
@@ -63,7 +74,7 @@ fn cached_bridge(subject: &Subject, more: &str) {
     s.sh("echo 5fff1000.display >/sys/bus/platform/drivers/sim-display/unbind");
     s.eventually("rmmod", |s| s.shell(&rmmod).is_ok());
     assert!(!is_bound(&mut s, "sim-display-port"));
-    assert_eq!(lingering(&mut s), 0);
+    assert!(matches!(lingering(&mut s), None | Some(0)));
     s.sh(&format!("insmod {}.ko", subject.module));
     s.wait_for_card().unwrap();
     subject.show(&mut s);
@@ -77,7 +88,7 @@ fn sub_device_with_an_uncounted_pointer() {
 
 #[test]
 fn sub_device_with_a_counted_pointer() {
-    cached_bridge(&subject::ch8438_vga(), "sim,counted;");
+    cached_bridge(&subject::ch8438_vga(), "&sub_device { sim,counted; };");
 }
 
 /// A chip cannot unbind its own parent, so the bridge that is cached there must stay.
@@ -151,6 +162,7 @@ fn bridges_and_controls_wait_for_the_next_binding() {
     s.wait_for_card().unwrap();
     s.light("svideo", timing);
     s.off("svideo").unwrap();
+    s.sh("echo pl111:unplug >/sys/module/ch7017/parameters/quirks");
     s.sh(&subject.sysfs("unbind"));
     s.eventually("rmmod", |s| s.shell("rmmod ch7017").is_ok());
     s.done();
@@ -163,7 +175,9 @@ fn controller_that_waits_for_another_supplier() {
         &display { clocks = <&late>; }; &late { #clock-cells = <0>; };"#;
     let mut s = Session::boot(overlay::amended(subject.board, more), "").unwrap();
     s.sh("insmod sim-display.ko; insmod panel-lvds.ko; insmod ch7017.ko");
-    s.sh("grep 'display.*connector-late' /sys/kernel/debug/devices_deferred");
+    // The driver core tries the controller again from a work item.
+    let reason = "grep 'display.*connector-late' /sys/kernel/debug/devices_deferred";
+    s.eventually("the deferral", |s| s.shell(reason).is_ok());
     s.sh("insmod display-connector.ko");
     for _ in 0..2 {
         s.wait_for_card().unwrap();
@@ -185,7 +199,7 @@ fn all_come_back_with_the_sink() {
         let (mut s, _) = subject.start();
         let sink = s.modules()[0];
         s.sh(&format!(
-            "cd /sys/bus/platform/drivers/{sink}; echo $(ls -d connector* panel*) >unbind"
+            "cd /sys/bus/platform/drivers/{sink}; ls | grep -E '^(connector|panel)' >unbind"
         ));
         assert!(!is_bound(&mut s, subject.module) && !is_bound(&mut s, "sim-display"));
         s.eventually("rmmod", |s| s.shell(&format!("rmmod {sink}")).is_ok());

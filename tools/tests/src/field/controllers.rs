@@ -68,32 +68,31 @@ fn clients(subject: &Subject, board: Board, driver: &str, tolerance: u8) {
 on!(arcpgu: ch7303_dvi, ch7303_vga, ch8438_vga, ch7017_lvds);
 /// It attaches with no flags, and knows nothing of bus formats.
 fn arcpgu(subject: &Subject) {
+    clients(subject, behind_arcpgu(subject), "arcpgu", subject.tolerance);
+}
+
+pub(crate) fn behind_arcpgu(subject: &Subject) -> Board {
     let node = format!(
         r#"compatible = "snps,arcpgu"; clocks = <&pixel_clock>; clock-names = "pxlclk";
         port {{ mainline_out: endpoint {{ remote-endpoint = <&bridge_in>; {} }}; }};"#,
         subject.fixed_source
     );
-    clients(
-        subject,
-        driven_by(subject, &node, ""),
-        "arcpgu",
-        subject.tolerance,
-    );
+    driven_by(subject, &node, "")
 }
 
 on!(imx_lcdif: ch7303_dvi, ch7303_vga, ch7017_lvds, ch8438_vga);
 /// It attaches with `NO_CONNECTOR`, and takes the bus format and the clock edge from the bridge.
 fn imx_lcdif(subject: &Subject) {
-    let (input, source, tolerance) = subject.on_lcdif;
+    let (_, _, tolerance) = subject.on_lcdif;
+    clients(subject, behind_lcdif(subject), "imx-lcdif", tolerance);
+}
+
+pub(crate) fn behind_lcdif(subject: &Subject) -> Board {
+    let (input, source, _) = subject.on_lcdif;
     let node = format!(
         r#"compatible = "fsl,imx8mp-lcdif"; interrupts-extended = <&gpio 20 1>;
         clocks = <&pixel_clock>, <&pixel_clock>, <&pixel_clock>; clock-names = "pix", "axi", "disp_axi";
         port {{ mainline_out: endpoint {{ remote-endpoint = <&bridge_in>; {source} }}; }};"#
     );
-    clients(
-        subject,
-        driven_by(subject, &node, &format!("&bridge_in {{ {input} }};")),
-        "imx-lcdif",
-        tolerance,
-    );
+    driven_by(subject, &node, &format!("&bridge_in {{ {input} }};"))
 }

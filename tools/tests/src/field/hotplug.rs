@@ -72,8 +72,8 @@ fn bouncing_then_stuck_interrupt(subject: &Subject) {
     bounce(subject, &mut s);
     subject.assert_shows(&mut s, timing);
 
-    s.world().hold_interrupt(0, true);
     let seen = s.events().unwrap();
+    s.world().hold_interrupt(0, true);
     let is_served = format!("grep {} /proc/interrupts", subject.device);
     s.eventually("the line given back", |s| s.shell(&is_served).is_err());
     let count = |s: &mut Session| -> u64 {
@@ -105,6 +105,7 @@ fn bouncing_then_stuck_interrupt(subject: &Subject) {
     s.traffic();
     s.sh("sleep 2");
     assert_eq!(s.traffic().transfers, 0);
+    assert_eq!(s.events().unwrap(), seen + 2, "one unplug and one plug");
     s.unplug(subject.output).unwrap();
     s.done();
 }

@@ -16,7 +16,7 @@ const CONTROLLER: &str = "echo 5fff1000.display >/sys/bus/platform/drivers/sim-d
 
 on!(unbind_under_load: ch7303_dvi, ch7303_ypbpr, ch8438_vga, ch7319_dvi, ch7017_tv, ch7017_lvds);
 fn unbind_under_load(subject: &Subject) {
-    let (mut s, timing) = subject.start();
+    let (mut s, timing) = subject.start_on(on_two_cpus(subject.load()));
     let (output, jack, world) = (subject.output, subject.jack(&s), s.shared_world());
     let mut rng = fastrand::Rng::with_seed(13);
     // Each may fail, as the device is going; none may harm the kernel.
@@ -101,14 +101,6 @@ fn unbind_under_load(subject: &Subject) {
     s.done();
 }
 
-struct OnDrop<F: FnMut()>(F);
-
-impl<F: FnMut()> Drop for OnDrop<F> {
-    fn drop(&mut self) {
-        self.0();
-    }
-}
-
 on!(all_six_orders_of_loading: ch7303_dvi, ch8438_vga, ch7319_dvi, ch7017_lvds);
 fn all_six_orders_of_loading(subject: &Subject) {
     let mut s = Session::boot(subject.load(), CONSOLE).unwrap();
@@ -127,8 +119,7 @@ fn all_six_orders_of_loading(subject: &Subject) {
         }
         subject.assert_console(&mut s);
         // hrtimer's line is about a busy host.
-        let warnings =
-            s.sh("dmesg -r | grep '^<[0-4]>' | grep -Ev 'out-of-tree|taint|hrtimer: ' || true");
+        let warnings = s.sh("dmesg -r | awk '/^<[0-4]>/ && !/out-of-tree|taint|hrtimer: /'");
         assert_eq!(warnings, "", "{order:?}");
 
         // The sink goes before the chip, whose device it takes along.

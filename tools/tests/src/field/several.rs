@@ -51,7 +51,7 @@ fn they_share_a_supply_that_is_on_from_the_boot() {
 }
 
 fn share(board: Board) {
-    let mut s = Session::start(board).unwrap();
+    let mut s = Session::start(on_two_cpus(board)).unwrap();
     let monitors = [
         ("ch7303", Some(digital(SVGA_60))),
         ("ch7302", None),

@@ -6,13 +6,13 @@ use super::shell;
 use crate::support::assert_refused;
 
 /// Runs a script among the headers of `headers.sh`, whose folder shows as `T`.
-fn in_headers(script: &str) -> anyhow::Result<String> {
+pub fn in_headers(script: &str) -> anyhow::Result<String> {
     let folder = tempfile::tempdir()?;
     let script = format!(". tools/tests/src/install/headers.sh\n{script}");
     Ok(shell(&script, folder.path())?.replace(folder.path().to_str().unwrap(), "T"))
 }
 
-fn assert_each_refused(start: &str, cases: &[(&str, &str)]) {
+pub fn assert_each_refused(start: &str, cases: &[(&str, &str)]) {
     for (damage, advice) in cases {
         assert_refused(
             in_headers(&format!("{start}\n{damage}\nrun check-kernel")),
@@ -51,6 +51,45 @@ fn check_names_what_the_kernel_lacks() {
 }
 
 #[test]
+fn check_names_the_option_that_rules_rust_out() {
+    assert_each_refused(
+        "set_option RUST ''",
+        &[
+            (
+                "set_option MODVERSIONS y",
+                "CONFIG_MODVERSIONS rules Rust out, unless CONFIG_GENDWARFKSYMS",
+            ),
+            (
+                "set_option RANDSTRUCT y",
+                "CONFIG_RANDSTRUCT rules Rust out",
+            ),
+            (
+                "set_option DEBUG_INFO_BTF y; set_option LTO y",
+                "together with CONFIG_LTO",
+            ),
+            (
+                "set_option DEBUG_INFO_BTF y; set_option PAHOLE_HAS_LANG_EXCLUDE ''",
+                "with this pahole",
+            ),
+            (
+                "set_option CFI y; set_option HAVE_CFI_ICALL_NORMALIZE_INTEGERS_RUSTC ''",
+                "CONFIG_CFI rules",
+            ),
+            ("set_option KASAN_SW_TAGS y", "CONFIG_KASAN_SW_TAGS rules"),
+            (
+                "with_gcc; set_option KASAN y",
+                "CONFIG_KASAN rules Rust out with GCC",
+            ),
+            ("set_option HAVE_RUST ''", "no Rust for this CPU"),
+            ("set_option RUST_IS_AVAILABLE ''", "make rustavailable"),
+        ],
+    );
+    let both = "set_option RUST ''; set_option MODVERSIONS y; set_option GENDWARFKSYMS y
+        if run check-kernel 2>&1; then exit 1; fi";
+    assert!(!in_headers(both).unwrap().contains("rules Rust out"));
+}
+
+#[test]
 fn check_names_the_tool_that_does_not_suit() {
     assert_each_refused(
         "",
@@ -63,7 +102,7 @@ fn check_names_the_tool_that_does_not_suit() {
             ("export BINDGEN=/none", "cargo install --locked bindgen-cli"),
             (
                 "program bindgen '[ $1 = --version ] && /usr/bin/bindgen $1'",
-                "Install libclang",
+                "apt install libclang-dev",
             ),
             ("export ARCH=riscv", "Give ARCH=arm64"),
             ("run check-kernel CC=gcc", "built with Clang, but gcc is"),
@@ -80,7 +119,7 @@ fn check_names_the_tool_that_does_not_suit() {
             ),
             (
                 "touch vmlinux; set_option DEBUG_INFO_BTF_MODULES y; export PAHOLE=/none",
-                "Install the package pahole",
+                "apt install pahole",
             ),
         ],
     );
@@ -90,13 +129,19 @@ fn check_names_the_tool_that_does_not_suit() {
 fn check_only_warns_of_what_is_untried() {
     let check = |change: &str| in_headers(&format!("{change}\nrun check-kernel 2>&1")).unwrap();
     let release = |release| check(&format!("echo {release} >include/config/kernel.release"));
-    for tested in ["6.12.1", "7.2.0-rc1", "7.3.4+deb13-arm64"] {
+    for tested in [
+        "6.12.1",
+        "6.18.48+rpt-rpi-v8",
+        "7.2.0-rc1",
+        "7.3.4+deb13-arm64",
+    ] {
         assert_eq!(release(tested), "");
     }
     for (untried, series) in [("6.13.0", "6.13"), ("7.30.1", "7.30"), ("10.0.0", "10.0")] {
         let warning = format!("warning: the modules have not been tried on Linux {series}.");
         assert!(release(untried).starts_with(&warning), "{untried}");
     }
+    assert!(release("7.0.0-30-generic").starts_with("warning: the modules compile for Linux 7.0,"));
     assert_eq!(check("set_option CFI y"), "");
     assert!(check("set_option CC_VERSION_TEXT 'clang version 1'")
         .starts_with("warning: the kernel was built with clang version 1"));
@@ -181,6 +226,30 @@ fn a_user_has_the_metadata_in_their_own_cache() {
     assert!(
         build.starts_with("T/home/.cache/chrontel-drm/metadata/"),
         "{build}"
+    );
+}
+
+/// The first releases gave it another key.
+#[test]
+fn earlier_metadata_serves_when_the_source_is_gone() {
+    let start = r#"rm -r rust; add_source; run check-kernel
+        for tree in "$T"/cache/metadata/*/; do mv "$tree" "${tree%/}-earlier"; done"#;
+    let build = in_headers(&format!("{start}; rm -r $source; run")).unwrap();
+    assert!(build.contains("-earlier "), "{build}");
+    let remade = in_headers(&format!(
+        "{start}; sleep 1; set_option OTHER y; run check-kernel; ls $T/cache/metadata"
+    ))
+    .unwrap();
+    assert!(!remade.contains("-earlier"), "{remade}");
+    assert_each_refused(
+        &format!("{start}; rm -r $source"),
+        &[
+            ("sleep 1; set_option OTHER y", "which is not here"),
+            (
+                "rm $T/cache/metadata/*/rust/libmacros.so",
+                "which is not here",
+            ),
+        ],
     );
 }
 

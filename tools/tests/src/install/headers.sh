@@ -3,7 +3,9 @@
 # For headers.rs: makes headers in $T/k from the tree in $KERNEL, and enters them.
 
 top=$PWD conf=include/config/auto.conf
-export CHRONTEL_CACHE="$T/cache"
+export CHRONTEL_CACHE="$T/cache" CHRONTEL_ETC="$T/etc"
+mkdir "$T/etc"
+echo ID=debian >"$T/etc/os-release"
 mkdir -p "$T/k/rust" "$T/k/include/config" "$T/k/scripts/basic" "$T/k/scripts/mod" "$T/common/include/linux"
 cd "$T/k" || exit
 for file in $conf include/config/kernel.release .config Module.symvers scripts/basic/fixdep scripts/mod/modpost; do
@@ -31,6 +33,16 @@ program() {
 as_debian() {
 	mkdir -p include/generated
 	echo '#define UTS_VERSION "#1 SMP Debian 9.8.7-2 (today)"' >include/generated/utsversion.h
+}
+
+as_ubuntu() {
+	printf 'ID=ubuntu\nID_LIKE=debian\n' >"$T/etc/os-release"
+	set_option VERSION_SIGNATURE "Ubuntu 9.8.0-30.31-${1:-generic} 9.8.7"
+}
+
+as_fedora() {
+	echo ID=fedora >"$T/etc/os-release"
+	echo 7.3.4-200.fc44.aarch64 >include/config/kernel.release
 }
 
 with_gcc() {

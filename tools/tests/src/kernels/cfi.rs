@@ -16,14 +16,15 @@ fn hex(text: &str) -> usize {
 /// The types that the indirect calls expect. arm64 loads each into w17, in two halves.
 fn expected_types(module: &str) -> BTreeSet<usize> {
     let code = inspect("llvm-objdump", &["-d", "--no-show-raw-insn"], module);
-    let operands = code
-        .lines()
-        .filter_map(|line| line.split_once("movk\tw17, #0x"));
-    let halves =
-        Vec::from_iter(operands.map(|(_, rest)| hex(rest.split([',', ' ']).next().unwrap())));
-    halves
-        .chunks(2)
-        .map(|pair| pair[0] | (pair[1] << 16))
+    let half = |line: &str| {
+        let (_, rest) = line.split_once("movk\tw17, #0x")?;
+        rest.split([',', ' ']).next().map(hex)
+    };
+    // Other code may use that register too.
+    Vec::from_iter(code.lines())
+        .windows(3)
+        .filter(|lines| lines[2].ends_with("cmp\tw16, w17"))
+        .filter_map(|lines| Some(half(lines[0])? | (half(lines[1])? << 16)))
         .collect()
 }
 
@@ -45,10 +46,10 @@ pub fn assert_closures_are_callable(module: &str) {
     let targets = BTreeSet::from_iter(targets.map(|(_, offset)| hex(offset)));
 
     let mut count = 0;
-    for line in inspect("llvm-objdump", &["-tC"], module).lines() {
-        let is_closure = line.ends_with("::call_mut")
-            || line.ends_with("::call")
-            || line.rsplit("::").next().unwrap().starts_with("{closure#");
+    for line in inspect("llvm-objdump", &["-t"], module).lines() {
+        // The names are those of `scripts/shorten-symbols`.
+        let has = |word| line.split('.').any(|part| part == word);
+        let is_closure = (has("closure") || has("call_mut") || has("call")) && !has("shim");
         if is_closure && line.contains(" .text\t") && targets.contains(&hex(&line[..16])) {
             // A function's type stands just before it.
             let at = hex(&line[..16]);

@@ -5,3 +5,4 @@ mod controllers;
 mod edid;
 mod lanes;
 mod parsers;
+mod verdict;

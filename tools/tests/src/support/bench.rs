@@ -46,11 +46,17 @@ impl Port for Socket {
 pub struct Wired {
     chip: Socket,
     pub glitch: Option<Glitch>,
+    /// How many lines the driver has asked its port to log.
+    pub warnings: usize,
 }
 
 impl Wired {
     pub fn new(chip: Socket) -> Self {
-        Self { chip, glitch: None }
+        Self {
+            chip,
+            glitch: None,
+            warnings: 0,
+        }
     }
 
     /// Runs a whole transfer, and returns whether all was acknowledged.

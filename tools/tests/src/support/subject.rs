@@ -179,7 +179,11 @@ impl Subject {
 
     /// Boots, and shows the default mode.
     pub fn start(&self) -> (Session, Timing) {
-        let mut s = Session::start(self.load()).unwrap();
+        self.start_on(self.load())
+    }
+
+    pub fn start_on(&self, board: Board) -> (Session, Timing) {
+        let mut s = Session::start(board).unwrap();
         s.sh("echo 0 >/sys/module/suspend/parameters/pm_test_delay");
         let timing = self.show(&mut s);
         (s, timing)
@@ -201,13 +205,23 @@ impl Subject {
 
     #[track_caller]
     pub fn wait_for_light(&self, s: &mut Session) {
-        let jack = self.jack(s);
-        s.eventually("a picture", |s| s.world().picture(jack).is_ok());
+        let (jack, mut last) = (self.jack(s), None);
+        s.eventually("a picture", |s| {
+            let dark = s.world().picture(jack).err();
+            if let Some(why) = dark.as_ref().filter(|_| dark != last) {
+                println!("{} is dark: {why}", self.output);
+            }
+            last = dark;
+            last.is_none()
+        });
     }
 
     /// Asserts that the framebuffer console is on the output, and returns its mode.
     #[track_caller]
     pub fn assert_console(&self, s: &mut Session) -> Timing {
+        // If the agent was master at the console's first mode set, that comes only when the agent
+        // closes the device, which it does before a command.
+        s.sh(":");
         self.wait_for_light(s);
         let mut last = None;
         // A red screen, which a dark or a stale one cannot be taken for.

@@ -136,3 +136,33 @@ fn a_standard_that_the_chip_lacks_is_ignored_aloud() {
     );
     s.done();
 }
+
+#[test]
+fn nothing_is_polled_against_the_users_will() {
+    let chips = [
+        chip("ch7303", 0).output(1, "dvi", "dvi", &ddc(0)),
+        chip("ch7319", 1)
+            .output(1, "a", "dvi", "")
+            .source(NO_CONNECTOR),
+    ];
+    let is_polled = |s: &mut Session| {
+        s.sh("usleep 1500000");
+        let counts =
+            |s: &Session| [0, 1].map(|n| s.quiet_world().sockets[n].pins.traffic.transfers);
+        let before = counts(s);
+        s.sh("usleep 3300000");
+        [0, 1].map(|n| counts(s)[n] != before[n])
+    };
+    let mut s = start_with(board(&chips, "", ""), "drm_kms_helper.poll=0", &[]);
+    s.world().connect(0, monitor(&digital(VGA_60)));
+    assert_eq!(is_polled(&mut s), [false; 2]);
+    assert_eq!(s.probe("dvi").unwrap().status, "connected");
+    s.done();
+
+    let mut s = start_with(board(&chips, "", ""), "video=DVI-D-1:d", &[]);
+    assert_eq!(is_polled(&mut s), [false, true]);
+    s.sh("cd /sys/class/drm; echo detect >card0-DVI-D-1/status; echo off >card0-DVI-D-2/status");
+    assert_eq!(is_polled(&mut s), [true, false]);
+    swap(&mut s, &["dvi"], monitor(&digital(VGA_60)));
+    s.done();
+}

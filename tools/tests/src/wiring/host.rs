@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What needs no guest: the reading of a jack's signs, and the bindings.
+//! What needs no guest: the reading of a jack's sensors, and the bindings.
 
 use super::*;
-use kms::pure::presence::{Half, Halves, Mark, Pin, Reading, Sighting, Signs, Status, Wiring};
+use kms::pure::presence::{
+    DetectResult, EdidFingerprint, Half, Halves, HpdPin, Reading, Sensors, Status, Wiring,
+};
 use std::{fs, process::Command};
 
 /// What the sensors say, and what DDC answers each time that it is asked. The last answer stays.
-struct Jack(Reading, Reading, Vec<Option<Mark>>);
+struct Jack(Reading, Reading, Vec<Option<EdidFingerprint>>);
 
-impl Signs for Jack {
+impl Sensors for Jack {
     fn pin(&mut self) -> Reading {
         self.0
     }
@@ -18,7 +20,7 @@ impl Signs for Jack {
         self.1
     }
 
-    fn mark(&mut self) -> Option<Mark> {
+    fn fingerprint(&mut self) -> Option<EdidFingerprint> {
         match self.2[..] {
             [last] => last,
             _ => self.2.remove(0),
@@ -26,8 +28,8 @@ impl Signs for Jack {
     }
 }
 
-fn mark(edid: &[u8]) -> Option<Mark> {
-    Mark::read(&mut |offset, data| {
+fn fingerprint(edid: &[u8]) -> Option<EdidFingerprint> {
+    EdidFingerprint::read(&mut |offset, data| {
         let part = edid.get(offset.into()..usize::from(offset) + data.len());
         part.map(|part| data.copy_from_slice(part)).is_some()
     })
@@ -45,7 +47,7 @@ const DVI: Wiring = Wiring {
         digital: false,
         analog: false,
     },
-    pin: Pin::Wired,
+    pin: HpdPin::Wired,
 };
 
 #[test]
@@ -54,7 +56,7 @@ fn a_mark_tells_an_edid_from_an_eeprom_and_from_silence() {
     dented[1..3].fill(0);
     let mut broken = dented.clone();
     broken[3] = 0;
-    let half = |edid: &[u8]| mark(edid).map(Mark::half);
+    let half = |edid: &[u8]| fingerprint(edid).map(EdidFingerprint::half);
     assert_eq!(half(&digital(VGA_60)), Some(Some(Half::Digital)));
     assert_eq!(half(&dented), Some(Some(Half::Analog)));
     assert_eq!(
@@ -65,11 +67,11 @@ fn a_mark_tells_an_edid_from_an_eeprom_and_from_silence() {
 
 #[test]
 fn ddc_keeps_a_display_that_a_wired_pin_has_found_and_no_other() {
-    let (first, second) = (mark(&digital(VGA_60)), mark(&digital(XGA_60)));
-    let look = |wiring: Wiring, known: &Sighting, pin, marks: &[_]| {
-        wiring.search(known, false, &mut Jack(pin, LOW, marks.into()))
+    let (first, second) = (fingerprint(&digital(VGA_60)), fingerprint(&digital(XGA_60)));
+    let look = |wiring: Wiring, known: &DetectResult, pin, marks: &[_]| {
+        wiring.detect(known, false, &mut Jack(pin, LOW, marks.into()))
     };
-    let found = look(DVI, &Sighting::default(), HIGH, &[first]);
+    let found = look(DVI, &DetectResult::default(), HIGH, &[first]);
     let shared = Wiring {
         others: DIGITAL,
         ..DVI
@@ -89,7 +91,7 @@ fn ddc_keeps_a_display_that_a_wired_pin_has_found_and_no_other() {
         assert_eq!(seen.differs(&known), is_news, "{pin:?} {marks:?}");
         assert_eq!(seen.needs_polling, pin == LOW && !is_news);
     }
-    let stranger = look(DVI, &Sighting::default(), LOW, &[first]);
+    let stranger = look(DVI, &DetectResult::default(), LOW, &[first]);
     assert_eq!(stranger.status, Status::Disconnected);
 }
 

@@ -64,10 +64,16 @@ fn dvi_i_however_it_is_written() {
         s.sh("cd /sys/class/drm; echo card0-*"),
         "card0-DVI-I-1 card0-DVI-I-2 card0-DVI-I-3 card0-DVI-I-4"
     );
-    let assert_half = |s: &mut Session, outputs: &[String], half| {
+    let assert_half = |s: &mut Session, outputs: &[String], half: [bool; 2]| {
         for output in outputs {
             assert_lit(s, output, timing(VGA_60), 0);
             s.eventually("one half alone", |s| halves(s, output) == half);
+            let properties = s.probe(output).unwrap().properties;
+            let is_ours = ["j0", "j2"].contains(&output.as_str());
+            assert_eq!(
+                properties.get("subconnector").map(String::as_str),
+                is_ours.then_some(if half[0] { "DVI-D" } else { "DVI-A" })
+            );
         }
     };
 
@@ -84,6 +90,7 @@ fn dvi_i_however_it_is_written() {
     swap(&mut s, &all, monitor(&digital(VGA_60)));
     assert_half(&mut s, &all, [true, false]);
     swap(&mut s, &all, None);
+    assert_eq!(s.probe("j0").unwrap().properties["subconnector"], "Unknown");
 
     // Without DDC, the load tells. An amplifier hides that.
     let mut plain = Monitor::new(None);

@@ -2,9 +2,7 @@
 
 //! The DACs, their switches and load sensing, and the bypass (datasheet section 3.3.3).
 
-use super::{
-    input::YCRCB, map::*, need, Ch7017, Dark, COMPONENT, COMPOSITE, LVDS, SCART, SVIDEO, VGA,
-};
+use super::{map::*, need, Ch7017, Dark, COMPONENT, COMPOSITE, LVDS, SCART, SVIDEO, VGA};
 use crate::{
     chips::model::{Picture, Pins},
     wires::image::Image,
@@ -72,7 +70,7 @@ impl Ch7017 {
         need(matches!(self.get(ROUTING), 0 | 2), Dark::Routing)?;
 
         let signal = self.incoming(pins, super::TV_INPUT)?;
-        let (timing, is_ycrcb) = (signal.timing, self.get(IDF) == YCRCB);
+        let (timing, is_ycrcb) = (signal.timing, self.is_ycrcb());
         need(self.on(YCRCB_GAIN) == is_ycrcb, Dark::DacGain)?;
         let mut details = BTreeMap::new();
         if output == VGA {
@@ -89,6 +87,12 @@ impl Ch7017 {
             )?;
         } else {
             details = self.encode(&timing)?;
+            let luma = if output == SVIDEO {
+                SVIDEO_BANDWIDTH
+            } else {
+                CVBS_BANDWIDTH
+            };
+            details.insert("luma_bandwidth", self.get(luma).into());
         }
 
         // SCART and component carry their colour with no sub-carrier.

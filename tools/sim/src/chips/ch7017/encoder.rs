@@ -43,7 +43,7 @@ type Scales = &'static [(u8, u16)];
 const MODES: [[Scales; 2]; 8] = [
     [&[(0, 840), (1, 840)], &[(0, 800), (1, 784)]],
     [&[(0, 1125), (1, 1116)], &[(0, 945), (1, 936)]],
-    [&[(0, 1000), (1, 1008)], &[(0, 840), (1, 840), (2, 840)]],
+    [&[(0, 1000), (1, 1008)], &[(0, 840), (1, 832), (2, 840)]],
     [
         &[(0, 840), (1, 840), (3, 840)],
         &[(1, 784), (2, 784), (3, 800)],
@@ -90,7 +90,7 @@ pub struct Following {
 impl Ch7017 {
     /// The internal VSYNC stays in step once it has followed this input for a field.
     pub(super) fn step_encoder(&mut self, pins: &Pins) {
-        let signal = pins.inputs[TV_INPUT].as_ref().filter(|_| !self.on(TV_DOWN));
+        let signal = self.signal(pins, TV_INPUT).filter(|_| !self.on(TV_DOWN));
         self.following = signal.and_then(|signal| {
             let (timing, since) = (signal.timing, pins.now);
             match self.following.filter(|old| old.timing == timing) {
@@ -109,14 +109,19 @@ impl Ch7017 {
         });
     }
 
+    /// The rate of the TV PLL.
+    pub(super) fn pll_hz(&self) -> f64 {
+        let (n, m) = (self.wide(N_HIGH, 0x0b), self.wide(M_HIGH, 0x0a));
+        CRYSTAL_HZ * f64::from(n + 2) / f64::from(m + 2)
+    }
+
     /// The pixel clock in Hz. As slave the chip leaves its dividers out: sisfb never sets them.
     fn tv_clock(&self, timing: &Timing) -> Result<f64, Dark> {
         let incoming = f64::from(timing.clock_khz) * 1000.;
         if !self.on(CLOCK_MASTER) {
             return Ok(incoming);
         }
-        let (n, m) = (self.wide(N_HIGH, 0x0b), self.wide(M_HIGH, 0x0a));
-        let own = CRYSTAL_HZ * f64::from(n + 2) / f64::from(m + 2);
+        let (n, own) = (self.wide(N_HIGH, 0x0b), self.pll_hz());
         need(
             self.on(P_OUT) && (own - incoming).abs() < 1000.,
             Dark::ClockMaster,
@@ -139,6 +144,11 @@ impl Ch7017 {
             .iter()
             .find(|(code, _)| *code == self.get(SCALE))
             .ok_or(Dark::NoSuchMode)?;
+        let pixels = if pixels == 832 && self.has_ch7005_line {
+            840
+        } else {
+            pixels
+        };
         let (tv_lines, nominal) = if pal {
             (625., 50.)
         } else {
@@ -198,6 +208,13 @@ impl Ch7017 {
             ("black_level", json!(self.byte(0x07))),
             ("contrast", json!(self.get(CONTRAST))),
             ("flicker_filter", json!(self.get(LUMA_FLICKER))),
+            (
+                "flicker_filters",
+                json!([CHROMA_FLICKER, LUMA_FLICKER, SECOND_LUMA_FLICKER].map(|it| self.get(it))),
+            ),
+            ("text_sharpness", json!(self.get(TEXT_ENHANCEMENT))),
+            ("chroma_bandwidth", json!(self.get(CHROMA_BANDWIDTH))),
+            ("clock_master", json!(self.on(CLOCK_MASTER))),
             ("hpos", json!(self.wide(HP8, 0x05))),
             ("vpos", json!(vp)),
         ]))

@@ -2,10 +2,10 @@
 
 //! The LVDS path, its power sequencer and the panel (datasheet section 3.4).
 
-use super::{map::*, need, Ch7017, Dark, Violation, LVDS_INPUT};
+use super::{input::is_ganged, map::*, need, Ch7017, Dark, Violation, LVDS_INPUT};
 use crate::{
     chips::model::{Picture, Pins},
-    files::devicetree::Node,
+    files::{devicetree::Node, panels::Named},
     wires::image::Image,
 };
 use serde_json::json;
@@ -14,13 +14,17 @@ use std::{collections::BTreeMap, time::Duration};
 /// No source gives this. It is long enough for a driver's first look to find no lock.
 const LOCK_TIME: Duration = Duration::from_millis(3);
 
+/// The longest T1 to T4 of Table 15, less a step. A longer one is up to the driver.
+const COUNTABLE_MS: [u32; 4] = [511, 254, 254, 511];
+
 /// The registers of a PLL set. Of 73h, only the charge pump and the links belong to it.
 const SET: [u8; 8] = [0x6f, 0x70, 0x71, 0x72, 0x73, 0x74, 0x78, 0x7d];
 
 /// The sets that drivers write, with their range in MHz. `--` is a register that one leaves alone.
-const SETS: [(&str, u32, u32); 9] = [
+const SETS: [(&str, u32, u32); 10] = [
     ("-- -- ad a3 08 -- 20 --", 0, 100),
     ("-- -- a3 ad 1b -- 60 --", 100, 160),
+    ("-- -- a3 9d 0b -- 60 --", 100, 165),
     ("00 c0 ad ad 08 f3 20 --", 0, 165),
     ("00 c0 e3 ad 1b f6 20 --", 0, 165),
     ("07 40 ed a3 08 c7 e0 02", 64, 66),
@@ -48,11 +52,18 @@ impl Panel {
     pub(super) fn behind(path: Node<'_>) -> Option<Self> {
         let (link, name) = (path.endpoint(1)?, "data-mapping");
         let (far, nodes) = (link.remote()?, link.path());
+        let named = Named::of(*nodes.last()?);
         // A decoder has it on its endpoint.
-        let mapping = [*nodes.first()?, far, link]
-            .iter()
-            .find_map(|node| node.string(name))?;
-        let timing = nodes.last()?.child("panel-timing")?;
+        let places = [*nodes.first()?, far, link];
+        let mapping = places.iter().find_map(|node| node.string(name));
+        let mapping = mapping.or(named.and_then(|named| named.mapping))?;
+        let size = match nodes.last()?.child("panel-timing") {
+            Some(timing) => (
+                timing.typical("hactive")? as u16,
+                timing.typical("vactive")? as u16,
+            ),
+            None => named?.size,
+        };
         let delays = [
             "power-on",
             "backlight-on",
@@ -61,14 +72,11 @@ impl Panel {
             "power-cycle",
         ];
         Some(Self {
-            size: (
-                timing.cell("hactive")? as u16,
-                timing.cell("vactive")? as u16,
-            ),
-            dual: path.endpoint(2).is_some(),
+            size,
+            dual: path.endpoint(2).and_then(Node::remote).is_some(),
             bits24: mapping != "jeida-18",
             spwg: mapping == "vesa-24",
-            on_d1: path.has("chrontel,input-d1"),
+            on_d1: path.has("chrontel,input-d1") || path.endpoint(0).is_some_and(is_ganged),
             needs_ms: delays
                 .map(|name| path.cell(&format!("chrontel,{name}-delay-ms")).unwrap_or(0)),
         })
@@ -90,9 +98,11 @@ pub enum Pll {
     Locks,
     AfterReset,
     Never,
+    /// It locks, but 66h does not say so.
+    Unreported,
 }
 
-pub const PLLS: [Pll; 3] = [Pll::Locks, Pll::AfterReset, Pll::Never];
+pub const PLLS: [Pll; 4] = [Pll::Locks, Pll::AfterReset, Pll::Never, Pll::Unreported];
 
 /// Where the power sequencer is, with the times at which it moves on.
 #[derive(Clone, Copy, Default)]
@@ -100,6 +110,9 @@ enum Phase {
     #[default]
     Off,
     Up {
+        power: Duration,
+        /// These two come no sooner, but also wait for their bits.
+        signal: Duration,
         backlight: Duration,
     },
     Down {
@@ -114,6 +127,8 @@ pub struct State {
     pub pll: Pll,
     /// 1 in the reading in which a delay is a step longer than its field says.
     pub extra_step: u16,
+    /// The reading of i915's source, in which one link without the charge pump ends at 100 MHz.
+    pub needs_high_set: bool,
     phase: Phase,
     /// Since when the PLL has had a clock and a set.
     pll_start: Option<Duration>,
@@ -131,10 +146,24 @@ pub struct State {
     links: u8,
     /// Since when the backlight bit has been clear.
     unlit: Option<Duration>,
+    /// When the links last got their power, or lost it.
+    links_at: Duration,
+    /// Whether T1 and T2 have been measured since the panel got power.
+    is_measured: bool,
 }
 
 fn ms(count: u32) -> Duration {
     Duration::from_millis(count.into())
+}
+
+/// Reports those of two delays, from T`first` on, that the driver had to time and has cut short.
+fn measure(pins: &mut Pins, panel: &Panel, first: usize, lengths: [Duration; 2]) {
+    for (t, length) in (first - 1..).zip(lengths) {
+        if panel.needs_ms[t] > COUNTABLE_MS[t] && length < ms(panel.needs_ms[t]) {
+            let detail = format!("T{} is {} ms", t + 1, length.as_millis());
+            pins.violate(Violation::ShortDelay, detail);
+        }
+    }
 }
 
 impl Ch7017 {
@@ -143,12 +172,11 @@ impl Ch7017 {
     }
 
     fn tuning(&self) -> [u8; 14] {
-        let (set, others) = (self.set(), [0x5f, 0x60, 0x61, 0x62, 0x63, 0x64]);
-        std::array::from_fn(|at| {
-            set.get(at)
-                .copied()
-                .unwrap_or_else(|| self.byte(others[at - 8]))
-        })
+        // The dither comes before the encoder (section 3.4.4), and changes only the pixels.
+        let encoding = NO_DITHER.with(DITHER_2D.with(self.byte(0x64), 0), 0);
+        let sizes = [0x5f, 0x60, 0x61, 0x62, 0x63].map(|at| self.byte(at));
+        let mut all = self.set().into_iter().chain(sizes);
+        std::array::from_fn(|_| all.next().unwrap_or(encoding))
     }
 
     /// T1 to T5 in milliseconds (Table 15).
@@ -178,9 +206,12 @@ impl Ch7017 {
             (low * 1000..=high * 1000).contains(&signal.timing.clock_khz)
                 && text.split(' ').zip(self.set()).all(same)
         };
-        need(SETS.iter().any(fits), Dark::PllSet)?;
+        let is_too_slow = self.lvds.needs_high_set
+            && self.byte(0x73) & 7 == 0
+            && signal.timing.clock_khz >= 100_000;
+        need(SETS.iter().any(fits) && !is_too_slow, Dark::PllSet)?;
         let willing = match self.lvds.pll {
-            Pll::Locks => true,
+            Pll::Locks | Pll::Unreported => true,
             Pll::AfterReset => self.lvds.pll_kicked,
             Pll::Never => false,
         };
@@ -208,8 +239,13 @@ impl Ch7017 {
         let [t1, t2, t3, t4, t5] = delays.map(ms);
         // sisfb powers the links after PANEN, and takes them down once the backlight is off.
         let links = self.get(LINKS_POWERED);
-        let dropped = std::mem::replace(&mut self.lvds.links, links) & !links != 0;
-        let retuned = dropped || !self.on(PLL_RUNS) || self.tuning() != self.lvds.tuning;
+        let before = std::mem::replace(&mut self.lvds.links, links);
+        let dropped = before & !links != 0;
+        if before != links {
+            self.lvds.links_at = now;
+        }
+        let retuned = !self.on(PLL_RUNS) || self.tuning() != self.lvds.tuning;
+        let was_unlit = self.lvds.unlit.is_some();
         self.lvds.unlit = (!self.on(BACKLIGHT)).then(|| self.lvds.unlit.unwrap_or(now));
         let dark_at = self.lvds.unlit.unwrap_or(now) + ms(panel.needs_ms[2]);
         let down = |signal| Phase::Down {
@@ -217,19 +253,58 @@ impl Ch7017 {
             power: now + t3 + t4,
         };
         match self.lvds.phase {
-            Phase::Up { .. } if retuned => {
+            Phase::Up { .. } if retuned || dropped => {
                 if self.on(BACKLIGHT) || now < dark_at {
                     pins.violate(Violation::SignalCut, "while the panel is on");
                 }
-                self.lvds.phase = down(None);
+                // The sequencer does not watch the links, so the panel keeps its power without them.
+                if retuned {
+                    self.lvds.phase = down(None);
+                }
             }
-            Phase::Up { .. } if !self.on(PANEN) => self.lvds.phase = down(Some(dark_at)),
+            Phase::Up { .. } if !self.on(PANEN) => {
+                let signal_end = if links == 0 {
+                    self.lvds.links_at
+                } else {
+                    now + t3
+                };
+                let dark = signal_end.saturating_sub(self.lvds.unlit.unwrap_or(now));
+                // A panel that was never lit has no T3.
+                if self.lvds.is_measured {
+                    measure(
+                        pins,
+                        &panel,
+                        3,
+                        [dark, (now + t3 + t4).saturating_sub(signal_end)],
+                    );
+                }
+                self.lvds.phase = down(Some(dark_at));
+            }
             // Panel protection (section 3.4.6).
             Phase::Up { .. } if !ready => self.lvds.phase = down(None),
+            Phase::Up {
+                power,
+                signal,
+                backlight,
+            } if !self.lvds.is_measured && links != 0 && self.on(BACKLIGHT) => {
+                let signal = signal.max(self.lvds.links_at);
+                let backlight = if was_unlit {
+                    backlight.max(now)
+                } else {
+                    backlight
+                };
+                measure(
+                    pins,
+                    &panel,
+                    1,
+                    [signal - power, backlight.saturating_sub(signal)],
+                );
+                self.lvds.is_measured = true;
+            }
             Phase::Down {
                 signal: Some(end),
                 power,
-            } if now < end && (retuned || !runs) => {
+            } if now < end && (retuned || dropped || !runs) => {
                 pins.violate(Violation::SignalCut, "during T3");
                 self.lvds.phase = Phase::Down {
                     signal: None,
@@ -245,7 +320,9 @@ impl Ch7017 {
 
         let start = self.lvds.ready.map(|ready| ready.max(self.lvds.rest_end));
         if let (Phase::Off, Some(start)) = (self.lvds.phase, start.filter(|&start| now >= start)) {
-            if let Some(t) = (0..4).find(|&t| delays[t] < panel.needs_ms[t]) {
+            if let Some(t) =
+                (0..4).find(|&t| (delays[t] + 1..=COUNTABLE_MS[t]).contains(&panel.needs_ms[t]))
+            {
                 let detail = format!("T{} is {} ms", t + 1, delays[t]);
                 pins.violate(Violation::ShortDelay, detail);
             }
@@ -254,7 +331,10 @@ impl Ch7017 {
                 pins.violate(Violation::ShortRest, format!("{} ms", rest.as_millis()));
             }
             self.lvds.tuning = self.tuning();
+            self.lvds.is_measured = false;
             self.lvds.phase = Phase::Up {
+                power: start,
+                signal: start + t1,
                 backlight: start + t1 + t2,
             };
         }
@@ -275,6 +355,7 @@ impl Ch7017 {
         self.lvds = State {
             pll: self.lvds.pll,
             extra_step: self.lvds.extra_step,
+            needs_high_set: self.lvds.needs_high_set,
             power_lost,
             ..State::default()
         };
@@ -284,8 +365,7 @@ impl Ch7017 {
         let panel = self.wiring.panel.ok_or(Dark::PanelOff)?;
         self.pll_runs(pins)?;
         let signal = self.incoming(pins, LVDS_INPUT)?;
-        // Table 4 would allow 16 bits, but section 3.4 does not.
-        need(self.get(IDF) < 2, Dark::InputFormat)?;
+        need(self.suits_a_panel(), Dark::InputFormat)?;
         let (timing, links) = (signal.timing, if panel.dual { 0b11 } else { 0b01 });
         need(
             self.on(DUAL) == panel.dual
@@ -306,7 +386,7 @@ impl Ch7017 {
             (timing.h[0], timing.v[0]) == panel.size && !timing.interlaced(),
             Dark::PanelSize,
         )?;
-        let Phase::Up { backlight } = self.lvds.phase else {
+        let Phase::Up { backlight, .. } = self.lvds.phase else {
             return Err(Dark::PanelOff);
         };
         need(
@@ -337,6 +417,7 @@ impl Ch7017 {
                 ("links", json!(1 + u8::from(panel.dual))),
                 ("bits", json!(if bits24 { 24 } else { 18 })),
                 ("dither", json!(dither)),
+                ("dither_2d", json!(dither && self.on(DITHER_2D))),
                 ("sizes", json!(sizes)),
                 ("delays_ms", json!(self.delays())),
             ]),

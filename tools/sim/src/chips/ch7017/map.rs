@@ -17,8 +17,7 @@ pub const WRITABLE: [(u8, u8); 8] = [
 ];
 
 /// Register, mask and value of the bits that every driver writes alike.
-const USUAL: [(u8, u8, u8); 9] = [
-    (0x01, 0x03, 0x03),
+const USUAL: [(u8, u8, u8); 8] = [
     (0x09, 0x80, 0x80),
     (0x15, 0xff, 0x00),
     (0x1d, 0xf0, 0x40),
@@ -85,12 +84,18 @@ pub const VOS: Field = Field::new(0x00, 4, 3);
 pub const SCALE: Field = Field::new(0x00, 2, 0);
 pub const OUTPUT_FORMAT: Field = Field::new(0x01, 7, 6);
 pub const LUMA_FLICKER: Field = Field::new(0x01, 3, 2);
+pub const CHROMA_FLICKER: Field = Field::new(0x01, 5, 4);
+pub const SECOND_LUMA_FLICKER: Field = Field::new(0x01, 1, 0);
 pub const CFRB: Field = Field::bit(0x02, 6);
 pub const CVBS_COLOUR: Field = Field::bit(0x02, 5);
+pub const CHROMA_BANDWIDTH: Field = Field::bit(0x02, 4);
+pub const SVIDEO_BANDWIDTH: Field = Field::new(0x02, 3, 2);
+pub const CVBS_BANDWIDTH: Field = Field::new(0x02, 1, 0);
 pub const ROUTING: Field = Field::new(0x03, 7, 6);
 pub const SAV8: Field = Field::bit(0x03, 5);
 pub const HP8: Field = Field::bit(0x03, 4);
 pub const VP8: Field = Field::bit(0x03, 3);
+pub const TEXT_ENHANCEMENT: Field = Field::new(0x03, 2, 0);
 pub const CONTRAST: Field = Field::new(0x08, 2, 0);
 pub const N_HIGH: Field = Field::new(0x09, 4, 3);
 pub const M_HIGH: Field = Field::bit(0x09, 2);
@@ -107,6 +112,7 @@ pub const GPIO_LEVEL: [Field; 2] = [Field::bit(GPIO, 4), Field::bit(GPIO, 5)];
 pub const HPIR: Field = Field::bit(GPIO, 3);
 pub const P_OUT: Field = Field::bit(GPIO, 1);
 pub const DES: Field = Field::bit(0x1f, 6);
+pub const SYO: Field = Field::bit(0x1f, 5);
 pub const VSP: Field = Field::bit(0x1f, 4);
 pub const HSP: Field = Field::bit(0x1f, 3);
 pub const IDF: Field = Field::new(0x1f, 2, 0);
@@ -133,6 +139,7 @@ pub const OUT_WIDTH_HIGH: Field = Field::new(0x63, 2, 0);
 pub const BITS_24: Field = Field::bit(0x64, 5);
 pub const DUAL: Field = Field::bit(0x64, 4);
 pub const NO_DITHER: Field = Field::bit(0x64, 3);
+pub const DITHER_2D: Field = Field::bit(0x64, 2);
 pub const OPENLDI: Field = Field::bit(0x64, 0);
 pub const SYNCS_STABLE: Field = Field::bit(SEQUENCER, 6);
 pub const BACKLIGHT: Field = Field::bit(SEQUENCER, 5);
@@ -143,6 +150,7 @@ pub const T2: Field = Field::new(0x68, 6, 0);
 pub const T4_HIGH: Field = Field::bit(0x69, 7);
 pub const T3: Field = Field::new(0x69, 6, 0);
 pub const T5: Field = Field::new(0x6b, 5, 0);
+pub const SECOND_DDC: Field = Field::bit(0x73, 7);
 /// For bank A and bank B, by i915's names.
 pub const SWITCHES: [Field; 2] = [Field::bit(0x73, 5), Field::bit(0x73, 6)];
 pub const LINKS_ENABLED: Field = Field::new(0x73, 4, 3);

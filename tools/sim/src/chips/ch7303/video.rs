@@ -63,6 +63,8 @@ pub enum Dark {
     NoSyncOutput,
     #[strum(to_string = "the bypass needs RGB input")]
     BypassFormat,
+    #[strum(to_string = "the bypass needs the syncs on H and V (DES)")]
+    BypassSyncs,
     #[strum(to_string = "the DACs do not carry YPbPr (HDTV, DACBP)")]
     NotHdtv,
     #[strum(to_string = "register 00h names no mode of Table 14")]
@@ -205,7 +207,11 @@ impl Ch7303 {
         require(self.is(DACBP), Dark::NotBypassed)?;
         require(!self.is(HDTV) && !self.is(TV), Dark::HdtvBesideBypass)?;
         require(self.is(SYNCO), Dark::NoSyncOutput)?;
-        require(!pixels::is_ycrcb(self.format()), Dark::BypassFormat)
+        require(!self.is(DES), Dark::BypassSyncs)?;
+        require(
+            !(self.bypass_needs_rgb && pixels::is_ycrcb(self.format())),
+            Dark::BypassFormat,
+        )
     }
 
     fn check_ypbpr(&self, timing: &Timing) -> Result<&'static Standard, Dark> {

@@ -33,7 +33,7 @@ pub enum Lock {
 /// What the commands set. Nobody knows the values after a reset, so they are of no use.
 #[derive(Default)]
 pub struct Settings {
-    power: Option<u8>,
+    pub power: Option<u8>,
     input_targeted: bool,
     /// An index into `TMDS`, as for `output_timings`.
     target: Option<usize>,
@@ -262,8 +262,7 @@ impl Ch7319 {
                 }
             }
             (0x9f, 0x00 | 0x01) if self.options.hdmi => settings.dvi = first == 0x00,
-            // No PROM is fitted.
-            (SWITCH, 0x01) => {}
+            (SWITCH, 0x01) => self.state.is_off_prom = false,
             (SWITCH, 0x02) => self.state.route = Some(if one_output { steered } else { A }),
             (SWITCH, 0x04) if !one_output => self.state.route = Some(B),
             (0x05 | 0x07 | 0x0d | 0x10 | 0x11 | 0x14..=0x17 | 0x21 | SET_POWER | SWITCH, _) => {

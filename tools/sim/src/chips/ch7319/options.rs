@@ -23,6 +23,10 @@ pub struct Options {
     pub forgetful: bool,
     /// Whether the chip is an HDMI part, which sends HDMI until it is told otherwise.
     pub hdmi: bool,
+    /// Whether even a read of the status before the STOP of 7Ah ends the route to the PROM.
+    pub prom_ends_at_once: bool,
+    /// Whether that route needs this read, as DDC does on another vendor's chips.
+    pub prom_needs_status: bool,
     /// Whether a running command shows "no target" in place of "pending".
     pub busy_as_untargeted: bool,
     /// Whether a change of the power state leaves the status at 00h.
@@ -54,6 +58,8 @@ impl Default for Options {
             starts_at_opcode: false,
             forgetful: false,
             hdmi: false,
+            prom_ends_at_once: true,
+            prom_needs_status: false,
             busy_as_untargeted: false,
             silent_power: false,
             latency: Duration::ZERO,
@@ -103,6 +109,8 @@ impl Options {
             "training" => self.trains_at_once = either(["two-frames", "instant"])?,
             "command-start" => self.starts_at_opcode = either(["stop", "opcode"])?,
             "settings" => self.forgetful = either(["kept", "lost"])?,
+            "prom-route" => self.prom_ends_at_once = !either(["fragile", "firm"])?,
+            "prom-status" => self.prom_needs_status = either(["optional", "needed"])?,
             "encoding" => self.hdmi = either(["dvi", "hdmi"])?,
             "busy-status" => self.busy_as_untargeted = either(["pending", "no-target"])?,
             "power-status" => self.silent_power = either(["done", "zero"])?,
@@ -120,7 +128,8 @@ impl Options {
                 self.clocks = [number(min)?, number(max)?].map(|mhz| mhz.saturating_mul(100));
             }
             _ => bail!(
-                "the model has no option '{name}'; it has: outputs, favourite, power-down, hpdet, \
+                "the model has no option '{name}'; it has: outputs, favourite, power-down, hpdet, prom-route, \
+                prom-status, \
                  interrupt-release, trained, training, command-start, settings, encoding, \
                  busy-status, power-status, latency-ms, pending-reads, stuck, \
                  missing, rejected, device, clocks, clock-limits, running"

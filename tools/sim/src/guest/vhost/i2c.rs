@@ -15,7 +15,7 @@ pub struct I2c {
     bus: usize,
     /// Whether an earlier message of this transfer has failed.
     failed: bool,
-    /// The guest gives up a transfer's buffers at the first failure, so all are answered together.
+    /// A transfer's messages are answered together, after its STOP.
     answers: Vec<(Request, Vec<u8>)>,
 }
 
@@ -69,8 +69,7 @@ impl Device for I2c {
         if flags & FLAG_FAIL_NEXT == 0 {
             self.failed = false;
             world.lock().stop(self.bus);
-            // The last first: the guest then finds the whole transfer done when it wakes.
-            for (request, answer) in self.answers.drain(..).rev() {
+            for (request, answer) in self.answers.drain(..) {
                 request.answer(&answer)?;
             }
         }

@@ -2,7 +2,7 @@
 
 //! Our CH7303 and two mainline drivers, and the table that compares them.
 
-use super::{row, verdict};
+use super::row;
 use sim::{board::Board, displays::monitor::Monitor, guest::session::Session};
 use std::time::Duration;
 use tests::support::{
@@ -130,7 +130,7 @@ pub fn compare(work: &str, samples: Vec<Vec<f64>>) -> Vec<String> {
         .iter()
         .map(|[low, median, high]| format!("{median:.1} ({low:.1}-{high:.1})"));
     let ratios = [
-        format!("{:.2}: {}", ours / ch7033, verdict(ours <= ch7033)),
+        format!("{:.2}", ours / ch7033),
         format!("{:.2}", ours / ch7033.min(tfp410)),
     ];
     [row([work]), cells.collect(), ratios.into()].concat()

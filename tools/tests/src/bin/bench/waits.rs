@@ -29,8 +29,8 @@ fn picture_after(s: &mut Session, jack: usize, start: impl Fn(&World) -> Instant
     milliseconds(world.jacks[jack].darkness.lit_at.unwrap() - start(&world))
 }
 
-/// Returns the times from `insmod`, from a plug and from a resume.
-fn round(s: &mut Session, index: usize, contender: &Contender) -> [f64; 3] {
+/// Returns the times from `insmod`, from a plug, from a resume and from a bind.
+fn round(s: &mut Session, index: usize, contender: &Contender) -> [f64; 4] {
     let jack = s.world().jack(&contender.chip.outputs[0].1).unwrap();
     let socket = s.world().jacks[jack].socket;
     let now = Instant::now();
@@ -51,14 +51,24 @@ fn round(s: &mut Session, index: usize, contender: &Contender) -> [f64; 3] {
     s.suspend(|_| ()).unwrap();
     let resume = picture_after(s, jack, |world| world.awake_since.unwrap());
 
-    // The controller's next probe defers, and waits for the module.
+    // The controller's next probe defers, and waits for the chip.
     let controller = format!("{:x}.display", controller_address(index));
-    s.sh(&format!(
-        "cd /sys/bus/platform && echo {controller} >drivers/sim-display/unbind && \
-        rmmod {} && echo {controller} >drivers_probe && usleep 200000",
-        contender.module
-    ));
-    [load, plug, resume]
+    let remove = |s: &mut Session, chip: &str| {
+        s.sh(&format!(
+            "cd /sys/bus/platform && echo {controller} >drivers/sim-display/unbind && \
+            {chip} && echo {controller} >drivers_probe && usleep 200000"
+        ))
+    };
+    let device = contender.chip.device(index);
+    let sysfs = |file| format!("echo {device} >/sys/bus/{}/{file}", contender.driver);
+    remove(s, &sysfs("unbind"));
+    let now = Instant::now();
+    s.sh(&sysfs("bind"));
+    let bind = picture_after(s, jack, |_| now);
+
+    s.sh("usleep 200000");
+    remove(s, &format!("rmmod {}", contender.module));
+    [load, plug, resume, bind]
 }
 
 /// Returns what loading each module does to firmware's picture.
@@ -92,7 +102,7 @@ pub fn measure() -> Vec<Vec<String>> {
     s.shared_world().watch_closely();
     load_helpers(&mut s);
     s.sh("insmod sim-display.ko");
-    let mut samples = [(); 3].map(|()| vec![Vec::new(); contenders.len()]);
+    let mut samples = [(); 4].map(|()| vec![Vec::new(); contenders.len()]);
     // The first round only warms the caches.
     for number in 0..=ROUNDS {
         for (index, contender) in contenders.iter().enumerate() {
@@ -103,12 +113,12 @@ pub fn measure() -> Vec<Vec<String>> {
     }
     s.finish().unwrap();
 
-    let [loads, plugs, resumes] = samples;
-    let verdict = format!("none: {}", super::verdict(dark[0] == "0.0"));
+    let [loads, plugs, resumes, binds] = samples;
     vec![
         heading(&contenders),
-        [row(["Dark time from insmod"]), dark, row([&verdict, ""])].concat(),
+        [row(["Dark time from insmod"]), dark, row(["", ""])].concat(),
         compare("insmod to picture", loads),
+        compare("Bind to picture", binds),
         compare("Plug to picture, less debounce", plugs),
         compare("Resume to picture", resumes),
     ]

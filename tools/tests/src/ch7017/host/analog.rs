@@ -4,7 +4,8 @@
 
 use super::{
     driver::{
-        config::{self, Bank, Config, Part, COMPONENT, COMPOSITE, LVDS, SCART, SVIDEO, VGA},
+        config::{Bank, Config, Part, COMPONENT, COMPOSITE, LVDS, SCART, SVIDEO, VGA},
+        controls,
         tv::{self, Standard},
     },
     rig::*,
@@ -93,9 +94,9 @@ fn vp_has_nine_bits_and_goes_round() {
         (0xe5, 100, 67),
     ] {
         let row = tv::rows(false).iter().find(|row| row.dm == dm).unwrap();
-        let mut controls = under([Standard::Pal, Standard::Ntsc][usize::from(dm & 8 != 0)]);
-        controls[config::VPOS] = vpos;
-        assert!(rig.show(COMPOSITE, row.mode(), controls));
+        let mut values = under([Standard::Pal, Standard::Ntsc][usize::from(dm & 8 != 0)]);
+        values[controls::VPOS] = vpos;
+        assert!(rig.show(COMPOSITE, row.mode(), values));
         assert_eq!(rig.check()[0]["vpos"], expected, "{dm:02x}h at {vpos}");
     }
 }
@@ -272,15 +273,17 @@ fn controls_change_under_the_picture() {
     assert!(rig.show(COMPOSITE, tv_mode(), under(Standard::NtscJ)));
     assert_eq!(rig.register(0x07), 0x66);
     for (control, value, register, expected) in [
-        (config::FLICKER, 16, 0x01, 0x43),
-        (config::FLICKER, 17, 0x01, 0x57),
-        (config::FLICKER, 50, 0x01, 0x6b),
-        (config::CONTRAST, 99, 0x08, 6),
-        (config::CONTRAST, 100, 0x08, 7),
-        (config::BRIGHTNESS, 0, 0x07, 0x66 - 25),
-        (config::BRIGHTNESS, 100, 0x07, 0x66 + 25),
-        (config::HPOS, 100, 0x05, 0x2e + 50),
-        (config::HPOS, 0, 0x05, 0),
+        (controls::FLICKER, 0, 0x01, 0x40),
+        (controls::FLICKER, 100, 0x01, 0x7f),
+        (controls::FLICKER, 16, 0x01, 0x40),
+        (controls::FLICKER, 17, 0x01, 0x57),
+        (controls::FLICKER, 50, 0x01, 0x6b),
+        (controls::CONTRAST, 99, 0x08, 6),
+        (controls::CONTRAST, 100, 0x08, 7),
+        (controls::BRIGHTNESS, 0, 0x07, 0x66 - 25),
+        (controls::BRIGHTNESS, 100, 0x07, 0x66 + 25),
+        (controls::HPOS, 100, 0x05, 0x2e + 50),
+        (controls::HPOS, 0, 0x05, 0),
     ] {
         rig.outputs[COMPOSITE].controls[control] = value;
         rig.writes();
@@ -301,14 +304,14 @@ fn what_each_output_offers() {
             .map(|(config, values)| config.modes(output, &values).count());
         let is_tv = output < VGA;
         assert_eq!(counts, if is_tv { [8, 7, 15] } else { [0; 3] });
-        assert_eq!(plain.controls(output).len(), if is_tv { 6 } else { 0 });
+        assert_eq!(plain.controls(output).count(), [10, 9, 9, 9, 0, 1][output]);
         assert_eq!(plain.retime(output, &tv_mode(), &pal).is_some(), is_tv);
         assert_eq!(
             plain.check_pair(COMPOSITE, output).is_ok(),
-            output <= SVIDEO
+            output <= SVIDEO || output == LVDS
         );
     }
-    let standards = plain.controls[config::STANDARD].property.choices();
+    let standards = controls::TV[controls::STANDARD].property.choices();
     let names: Vec<_> = standards.map(|(_, name)| name.to_str().unwrap()).collect();
     assert_eq!(names, STANDARDS.map(|standard| standard.0));
 
@@ -356,4 +359,68 @@ fn the_dacs_are_down_while_the_timing_changes() {
     let registers: Vec<u8> = rig.writes().iter().map(|write| write.0).collect();
     assert_eq!(registers, [0x49, 0x00, 0x21, 0x07, 0x48, 0x48, 0x49]);
     rig.check();
+}
+
+#[test]
+fn a_jack_takes_only_its_own_standards() {
+    let mut board = config();
+    assert_eq!(board.check_pair(COMPOSITE, SVIDEO), Ok(()));
+    board.standards[COMPOSITE] = 1 << Standard::Pal as u32;
+    assert_eq!(board.check_pair(COMPOSITE, SVIDEO), Ok(()));
+    let mut apart = board;
+    apart.standards[SVIDEO] = 1 << Standard::Ntsc as u32;
+    assert!(apart.check_pair(COMPOSITE, SVIDEO).is_err());
+    let first = |output| board.controls(output).next().unwrap().default;
+    assert_eq!(
+        [COMPOSITE, SVIDEO].map(first),
+        [Standard::Pal as u16, Standard::Ntsc as u16]
+    );
+    let mut chosen = board;
+    chosen.tv_defaults[controls::STANDARD] = Standard::PalN as u16;
+    let first = |output| chosen.controls(output).next().unwrap().default;
+    assert_eq!(
+        [COMPOSITE, SVIDEO].map(first),
+        [Standard::Pal as u16, Standard::PalN as u16]
+    );
+    for standard in Standard::ALL {
+        let values = under(standard);
+        let mode = board.modes(SVIDEO, &values).next().unwrap();
+        let is_allowed = board.check_values(COMPOSITE, &values).is_ok();
+        assert_eq!(is_allowed, standard == Standard::Pal);
+        assert_eq!(
+            board.check_mode(COMPOSITE, &mode).is_ok(),
+            standard.has_625_lines()
+        );
+        assert_eq!(board.check_values(SVIDEO, &values), Ok(()));
+        assert_eq!(board.check_values(VGA, &values), Ok(()));
+    }
+}
+
+#[test]
+fn ntsc_640x400_has_832_pixels_a_line_also_for_a_client_that_asks_for_840() {
+    let old = bench::mode(timing(
+        "26.434 640 718 779 840 400 448 450 525 -hsync -vsync",
+    ));
+    let new = timing("26.182 640 710 771 832 400 448 450 525 -hsync -vsync");
+    let (mut rig, ntsc) = (Rig::new(false, |_| ()), under(Standard::Ntsc));
+    let listed = Vec::from_iter(rig.config.modes(COMPOSITE, &ntsc));
+    assert!(listed.contains(&bench::mode(new)) && !listed.contains(&old));
+    let at = |clock_khz| Mode { clock_khz, ..old };
+    for mode in [bench::mode(new), at(26_301), at(26_567)] {
+        assert!(rig.show(COMPOSITE, mode, ntsc));
+        assert_standard_at(&rig.check()[0], "NTSC", 1.);
+        assert_eq!(rig.signal(COMPOSITE).timing, new);
+    }
+    rig.chip().model.option("ntsc-640x400", "840").unwrap();
+    assert!(rig.chip().picture(COMPOSITE).is_err());
+    let interlaced = Mode {
+        interlaced: true,
+        ..old
+    };
+    for mode in [at(26_300), at(26_568), interlaced] {
+        assert!(rig.config.check_mode(COMPOSITE, &mode).is_err());
+    }
+    let pal = rig.config.retime(COMPOSITE, &old, &under(Standard::Pal));
+    assert_eq!(pal.unwrap().h.total, 1008);
+    assert_eq!(rig.config.retime(VGA, &old, &ntsc), None);
 }

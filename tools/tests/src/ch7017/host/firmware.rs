@@ -148,7 +148,7 @@ fn loads_are_sensed_beside_a_lit_panel_whatever_fails() {
 #[test]
 fn the_panel_is_down_before_the_reset_and_rests_before_its_next_picture() {
     let mut rig = inherited(config(), LVDS, &[]);
-    rig.driver.seize().unwrap();
+    rig.driver.take_over().unwrap();
     assert_eq!(rig.register(0x66) & 0x21, 0x00);
     rig.chip().power_cycle();
     rig.driver.start().unwrap();
@@ -156,12 +156,12 @@ fn the_panel_is_down_before_the_reset_and_rests_before_its_next_picture() {
     rig.check();
 
     let mut rig = inherited(config(), VGA, &[]);
-    rig.driver.seize().unwrap();
+    rig.driver.take_over().unwrap();
     assert_eq!(rig.register(0x22), 0x00);
 
     // Without a reset line, and for another output.
     let mut rig = inherited(config(), LVDS, &[]);
-    rig.driver.seize().unwrap();
+    rig.driver.take_over().unwrap();
     assert!(rig.show(SVIDEO, tv_mode(), under(Standard::Ntsc)));
     rig.check();
 }

@@ -25,23 +25,23 @@ fn format(name: &str) -> Format {
     known.unwrap().1
 }
 
-fn bus(edit: impl FnOnce(&mut Bus)) -> Bus {
+pub fn bus(edit: impl FnOnce(&mut Bus)) -> Bus {
     let mut bus = Bus::PLAIN;
     edit(&mut bus);
     bus
 }
 
-fn named(name: &str) -> Bus {
+pub fn named(name: &str) -> Bus {
     let format = format(name);
     bus(|bus| (bus.named, bus.width, bus.shift) = (Some(format), format.width, format.shift))
 }
 
-fn pins(width: u8, shift: u8) -> Bus {
+pub fn pins(width: u8, shift: u8) -> Bus {
     bus(|bus| (bus.width, bus.shift) = (width, shift))
 }
 
 /// A chip with `bus` on D1, which feeds the path of `output`.
-fn on(bus: Bus, output: usize) -> Rig {
+pub fn on(bus: Bus, output: usize) -> Rig {
     let mut config = config();
     config.bus = bus;
     config.panel = config.panel.filter(|_| output == LVDS);
@@ -110,6 +110,7 @@ fn what_does_not_go_together_is_named() {
     let falling = bus(|bus| bus.edge = Edge::Falling);
     let double = bus(|bus| bus.double_clock = true);
     let skewed = bus(|bus| bus.deskew = -1);
+    let master = bus(|bus| bus.sync_master = true);
     let embedded = |bus| Bus {
         embedded_sync: true,
         ..bus
@@ -142,6 +143,23 @@ fn what_does_not_go_together_is_named() {
         (pins(8, 4), beside, "bus-width"),
         (pins(8, 4), panel, "bus-width"),
         (pins(8, 0), vga, "bus-width"),
+        (pins(8, 8), tv, "data-shift"),
+        (pins(24, 0), vga, ""),
+        (pins(24, 0), panel, ""),
+        (pins(24, 0), beside, "bus-width"),
+        (misfit("rgb888", 24, 0), tv, "chrontel,input-format"),
+        (misfit("rgb888-24bit", 12, 0), tv, "chrontel,input-format"),
+        (misfit("ycrcb-16bit", 24, 0), tv, ""),
+        (named("ycrcb-16bit"), tv, ""),
+        (named("ycrcb-16bit"), vga, "chrontel,input-format"),
+        (named("ycrcb-24bit"), panel, "chrontel,input-format"),
+        (embedded(named("ycrcb-24bit")), tv, ""),
+        (embedded(named("rgb888-24bit")), tv, "bus-type"),
+        (master, tv, ""),
+        (master, vga, "chrontel,sync-master"),
+        (master, panel, "chrontel,sync-master"),
+        (master, beside, "chrontel,sync-master"),
+        (embedded(master), tv, "chrontel,sync-master"),
     ] {
         let name = bus
             .objection(role)

@@ -121,8 +121,22 @@ fn every_reason_for_a_dark_screen() {
     let mut late = showing(VGA);
     late.pins.inputs[0].as_mut().unwrap().skew_ps = 9_700;
     let size = (800, 600);
+    let mut waiting = showing(COMPOSITE);
+    waiting.pins.inputs[0].as_mut().unwrap().sync_slave = true;
+    let mut both = wired(Wiring {
+        ganged: true,
+        ..Wiring::default()
+    });
+    both.pins.inputs = showing(VGA).pins.inputs;
+    both.write_all(&[(0x21, 0x09), (0x73, 0x40), (0x49, 0x00), (0x63, 0x08)]);
+    let mut fast = showing(LVDS);
+    fast.model.option("low-pll-set", "below-100").unwrap();
+    fast.pins.inputs[1].as_mut().unwrap().timing.clock_khz = 100_000;
     cases.extend([
         (Dark::Skew, VGA, late),
+        (Dark::NoSyncMaster, COMPOSITE, waiting),
+        (Dark::BothPaths, VGA, both),
+        (Dark::PllSet, LVDS, fast),
         (Dark::ClockMaster, COMPOSITE, master((0x0b, 0x7f))),
         (Dark::LoopCapacitor, COMPOSITE, master((0x09, 0x81))),
         (
@@ -152,6 +166,9 @@ fn every_violation() {
         (Violation::SenseUnprepared, LVDS, |c| c.write(0x20, 0x41)),
         (Violation::SenseWhileLive, COMPOSITE, |c| {
             c.write(0x20, 0x41)
+        }),
+        (Violation::SyncContention, COMPOSITE, |c| {
+            c.write(0x1f, 0xa0)
         }),
         (Violation::HpirUnread, VGA, |c| c.write(0x1e, 0xd8)),
         (Violation::SignalCut, LVDS, |c| c.write(0x76, 0xac)),
@@ -289,5 +306,19 @@ fn hpint_needs_hpie_and_in_one_reading_the_tv_block() {
         assert_eq!(chip.asserts_interrupt(), expected);
         chip.write_all(&[(0x49, 0x3f), (0x1e, 0xd8), (0x1e, 0xd0)]);
         assert_eq!(chip.asserts_interrupt(), expected && reading == "frozen");
+    }
+}
+
+#[test]
+fn a_delay_beyond_the_chips_count_is_measured() {
+    for at in 0..4 {
+        let mut panel = PANEL;
+        panel.needs_ms[at] = 600;
+        let mut chip = set_up(LVDS, panel);
+        chip.write(0x66, 0);
+        wait(&mut chip, 1000);
+        let seen = &chip.pins.violations;
+        let start = format!("{} (T{} is", Violation::ShortDelay, at + 1);
+        assert!(seen.len() == 1 && seen[0].starts_with(&start), "{seen:?}");
     }
 }

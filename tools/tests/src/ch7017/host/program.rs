@@ -4,8 +4,9 @@
 
 use super::{
     driver::{
-        config::{self, Config, Part, LVDS, VGA},
-        sequence::{Failure, Port, LOCK_MS},
+        config::{Config, Part, LVDS, VGA},
+        controls,
+        sequence::{Port, LOCK_MS},
         tv::{self, Standard},
     },
     rig::*,
@@ -28,7 +29,7 @@ fn clocks_and_subcarriers_are_those_of_the_shipping_tables() {
     // Register 00h, kHz, the PLL in 09h to 0Bh, FSCI, and FSCI for PAL-M or PAL-N.
     let listed: [(u8, u32, u32, u32, u32); 15] = [
         (0x41, 31_500, 0x81_0309, 0x2007_452d, 0x19e0_70f9),
-        (0x49, 26_434, 0x81_0b16, 0x1ed0_97b4, 0x1ec7_ec7f),
+        (0x49, 26_182, 0x81_213e, 0x1f1c_71c7, 0x1f13_b13b),
         (0x4a, 30_210, 0x80_59be, 0x1af6_84be, 0x1aee_eeef),
         (0x60, 21_000, 0x81_0d14, 0x300a_e7c4, 0x26d0_a975),
         (0x61, 26_250, 0x81_0409, 0x266f_1fd0, 0x1f0d_545e),
@@ -115,9 +116,9 @@ fn any_sequence_from_any_state_is_refused_or_shown() {
                 0 => rig.off(output),
                 1 if output != LVDS => assert_ne!(rig.detect(output), Some(false)),
                 _ => {
-                    let mut controls = [(); 8].map(|()| rng.u16(..=100));
-                    controls[config::STANDARD] = rng.choice(Standard::ALL).unwrap() as u16;
-                    shown[output] += u32::from(rig.show(output, any_mode(rng, output), controls));
+                    let mut values = Values::default().map(|_| rng.u16(..=100));
+                    values[controls::STANDARD] = rng.choice(Standard::ALL).unwrap() as u16;
+                    shown[output] += u32::from(rig.show(output, any_mode(rng, output), values));
                 }
             }
             let measured = rig.check();
@@ -182,7 +183,7 @@ fn a_lit_panel_is_taken_over_in_order_and_a_reset_is_noticed() {
     let before = rig.check();
 
     rig.chip().power_cycle();
-    assert_eq!(rig.driver.verify(), Err(Failure::Common(Fault::Reset)));
+    assert_eq!(rig.driver.verify(), Err(Fault::Reset));
     rig.apply();
     assert_eq!(rig.check(), before);
 
@@ -210,16 +211,36 @@ fn off_and_on_takes_eight_writes_and_only_the_panels_time() {
 }
 
 #[test]
-fn a_pll_that_never_locks_is_given_up_once() {
+fn a_lock_bit_that_stays_clear_is_logged_once_and_the_panel_is_started() {
+    let mut rig = Rig::new(false, |chip| chip.sleep(1000));
+    for (pll, warnings) in [
+        ("unreported", 1),
+        ("unreported", 1),
+        ("locks", 1),
+        ("unreported", 2),
+    ] {
+        rig.chip().model.option("pll", pll).unwrap();
+        assert!(rig.show(LVDS, panel_mode(), for_panel()));
+        rig.check();
+        assert_eq!(rig.chip().warnings, warnings);
+    }
+}
+
+#[test]
+fn a_pll_that_locks_late_lights_the_panel_by_itself() {
     let mut rig = Rig::new(false, |chip| chip.model.option("pll", "never").unwrap());
-    assert!(rig.stage(LVDS, panel_mode(), Values::default()));
     let start = rig.chip().now();
-    assert_eq!(rig.driver.apply(&rig.outputs), Err(Failure::NoLock));
+    assert!(rig.show(LVDS, panel_mode(), for_panel()));
     assert!(rig.chip().now() - start < 4 * i64::from(LOCK_MS));
-    let writes = std::mem::take(&mut rig.chip().pins.traffic).writes;
-    assert!(writes.iter().all(|&(at, value)| at != 0x66 || value == 0));
-    assert_eq!(rig.driver.apply(&rig.outputs), Ok(()));
-    assert_eq!(rig.chip().pins.traffic.writes, []);
+    assert!(rig.chip().picture(LVDS).is_err());
+    assert_eq!((rig.register(0x66), rig.chip().warnings), (0x21, 1));
+    rig.writes();
+    rig.apply();
+    assert_eq!(rig.writes(), []);
+
+    rig.chip().model.option("pll", "locks").unwrap();
+    [5, 100].into_iter().for_each(|ms| rig.chip().sleep(ms));
+    rig.check();
 }
 
 #[test]
@@ -238,6 +259,6 @@ fn each_part_is_known_by_its_id() {
             version: None,
             device: Id { found, expected },
         };
-        assert_eq!(rig.driver.start(), Err(Failure::Common(fault)));
+        assert_eq!(rig.driver.start(), Err(fault));
     }
 }

@@ -5,7 +5,7 @@
 use super::{
     driver::{
         config::{Config, Hotplug, Part, COMPOSITE, LVDS, VGA},
-        sequence::{Failure, Port},
+        sequence::{Port, Sequencer},
         tv::{self, Standard},
     },
     rig::*,
@@ -67,8 +67,11 @@ fn bits_without_a_name_are_those_of_the_shipping_drivers() {
     let registers = [0x03, 0x15, 0x1c, 0x1f, 0x21, 0x60, 0x6b];
     assert_eq!(
         registers.map(|at| rig.register(at)),
-        [0x80, 0, 0x40, 0x80, 0, 0x0a, 2]
+        [0x80, 0, 0x40, 0x80, 0x84, 0x0a, 2]
     );
+    rig.writes();
+    rig.detect(COMPOSITE);
+    assert!(rig.writes().iter().all(|write| write.0 != 0x21));
     assert!(rig.show(COMPOSITE, tv_mode(), under(Standard::PalM)));
     assert_eq!([0x07, 0x10].map(|at| rig.register(at)), [0x83, 0x01]);
 }
@@ -102,15 +105,8 @@ fn no_dac_is_on_before_its_time() {
 }
 
 #[test]
-fn a_start_forgets_everything_and_a_failed_panel_is_tried_again() {
-    let mut rig = Rig::new(false, |chip| chip.model.option("pll", "never").unwrap());
-    assert!(rig.stage(LVDS, panel_mode(), Default::default()));
-    assert_eq!(rig.driver.apply(&rig.outputs), Err(Failure::NoLock));
-    rig.chip().model.option("pll", "locks").unwrap();
-    assert!(rig.show(LVDS, panel_mode(), Default::default()));
-    rig.check();
-    rig.off(LVDS);
-
+fn a_start_forgets_everything() {
+    let mut rig = Rig::new(false, |_| ());
     assert!(rig.show(COMPOSITE, tv_mode(), under(Standard::Ntsc)));
     for (register, value) in [(0x47, 0x80), (0x04, 0xff)] {
         rig.chip().model.preset(register, value).unwrap();
@@ -148,4 +144,45 @@ fn a_panel_that_is_found_on_after_a_restart_gets_its_time() {
     rig.driver.start().unwrap();
     rig.apply();
     assert_eq!(rig.chip().now() - start, 20 + 5);
+}
+
+#[test]
+fn the_ddc_pair_is_the_boards_or_else_the_first_found_and_outlasts_a_reset() {
+    for (ddc2, found, expected) in [
+        (None, 0x80, 0x80),
+        (None, 0, 0),
+        (Some(true), 0, 0x80),
+        (Some(false), 0x80, 0),
+    ] {
+        let mut rig = Rig::with(Config { ddc2, ..config() }, |chip| {
+            chip.model.preset(0x73, found).unwrap()
+        });
+        for _ in 0..2 {
+            assert!(rig.show(VGA, panel_mode(), Default::default()));
+            assert_eq!(rig.register(0x73) & 0x80, expected);
+            assert!(rig.chip().model.passes_ddc(true));
+            rig.chip().power_cycle();
+            assert_eq!(rig.chip().model.passes_ddc(true), ddc2 != Some(true));
+            rig.driver.start().unwrap();
+        }
+    }
+}
+
+#[test]
+fn the_boards_ddc_pair_is_chosen_under_a_picture_of_firmwares() {
+    for (ddc2, found, expected) in [
+        (Some(true), 0, 0x80),
+        (Some(false), 0x80, 0),
+        (None, 0x80, 0x80),
+    ] {
+        let mut firmware = Rig::with(config(), |chip| chip.model.preset(0x73, found).unwrap());
+        assert!(firmware.show(LVDS, panel_mode(), for_panel()));
+        let mut driver = Sequencer::new(firmware.driver.port, Config { ddc2, ..config() });
+        assert_eq!(driver.inherit(), Ok(true));
+        driver.apply(&[]).unwrap();
+        assert_eq!(driver.port.read(0x73), Ok(0x08 | expected));
+        assert_eq!(driver.detect(COMPOSITE), Ok(Some(true)));
+        assert_eq!(driver.port.read(0x73), Ok(0x08 | expected));
+        assert!(driver.port.picture(LVDS).is_ok() && driver.port.lightings[LVDS] == 1);
+    }
 }

@@ -4,9 +4,10 @@
 
 use super::{
     driver::{
-        config::{self, Bank, Config, Hotplug, Part, LVDS},
+        config::{Bank, Config, Hotplug, Part, LVDS},
+        controls,
         panel::{Mapping, Panel},
-        sequence::{Failure, Port, Sequencer},
+        sequence::{Port, Sequencer},
         tv::{self, Standard},
     },
     wait, wired, PANEL,
@@ -30,17 +31,16 @@ use sim::{
 };
 
 impl Port for bench::Wired {
-    fn read(&mut self, address: u8) -> Result<u8, Failure> {
+    fn read(&mut self, address: u8) -> Result<u8, Fault> {
         let mut messages = [Message::write(0x75, &[address]), Message::read(0x75, 1)];
         let done = self.send(&mut messages);
         done.then(|| messages[1].data[0])
-            .ok_or(Failure::Common(Fault::Bus(address, Error)))
+            .ok_or(Fault::Bus(address, Error))
     }
 
-    fn write(&mut self, Write { address, value }: Write) -> Result<(), Failure> {
+    fn write(&mut self, Write { address, value }: Write) -> Result<(), Fault> {
         let done = self.send(&mut [Message::write(0x75, &[address, value])]);
-        done.then_some(())
-            .ok_or(Failure::Common(Fault::Bus(address, Error)))
+        done.then_some(()).ok_or(Fault::Bus(address, Error))
     }
 
     fn sleep(&mut self, ms: u16) {
@@ -49,6 +49,10 @@ impl Port for bench::Wired {
 
     fn now(&self) -> i64 {
         self.pins.now.as_millis() as i64
+    }
+
+    fn warn_of_no_lock(&mut self) {
+        self.warnings += 1;
     }
 }
 
@@ -61,7 +65,7 @@ pub struct Rig {
     pub format: BusFormat,
 }
 
-fn retry<R>(rig: &mut Rig, mut step: impl FnMut(&mut Rig) -> Result<R, Failure>) -> R {
+fn retry<R>(rig: &mut Rig, mut step: impl FnMut(&mut Rig) -> Result<R, Fault>) -> R {
     step(rig).unwrap_or_else(|_| {
         rig.driver.apply(&rig.outputs).unwrap();
         step(rig).unwrap()
@@ -74,7 +78,8 @@ pub fn config() -> Config {
         untried_modes: true,
         panel: Some(Panel {
             dual: false,
-            mapping: Mapping::Spwg24,
+            mapping: Some(Mapping::Spwg24),
+            padding: [1, 0, 0],
             size: Some([640, 480]),
             on_d1: false,
             delays_ms: PANEL.needs_ms.map(|ms| ms as u16),
@@ -83,19 +88,26 @@ pub fn config() -> Config {
     }
 }
 
+fn is_shared(config: &Config) -> bool {
+    config.panel.is_some_and(|panel| panel.on_d1)
+}
+
 /// The hardware that `config` describes.
 fn wiring(config: &Config) -> model::Wiring {
     model::Wiring {
         is_ch7019: config.part == Part::Ch7019,
         second_address: false,
+        ganged: config.bus.is_ganged(),
+        shared: is_shared(config),
+        second_ddc: config.ddc2,
         composite_on_dac0: config.composite_on_dac0,
         on_bank_b: config.banks.map(|bank| Some(bank? == Bank::B)),
         has_hpd: config.hotplug != Hotplug::Unwired,
         panel: config.panel.map(|panel| model::Panel {
             size: panel.size.unwrap().into(),
             dual: panel.dual,
-            bits24: panel.mapping != Mapping::Bits18,
-            spwg: panel.mapping == Mapping::Spwg24,
+            bits24: panel.mapping != Some(Mapping::Bits18),
+            spwg: panel.mapping == Some(Mapping::Spwg24),
             on_d1: panel.on_d1,
             needs_ms: panel.delays_ms.map(u32::from),
         }),
@@ -144,10 +156,14 @@ impl Rig {
         std::mem::take(&mut self.chip().pins.traffic).writes
     }
 
+    fn input(&mut self, output: usize) -> &mut Option<Signal> {
+        let input = usize::from(output == LVDS || is_shared(&self.config));
+        &mut self.chip().pins.inputs[input]
+    }
+
     /// What the controller of `output` sends.
     pub fn signal(&mut self, output: usize) -> &mut Signal {
-        let input = &mut self.chip().pins.inputs[usize::from(output == LVDS)];
-        input.as_mut().unwrap()
+        self.input(output).as_mut().unwrap()
     }
 
     pub fn image(&mut self, output: usize) -> Image {
@@ -159,7 +175,7 @@ impl Rig {
         let path = if output == LVDS { LVDS..6 } else { 0..LVDS };
         self.outputs[path].fill(OutputState::default());
         self.apply();
-        self.chip().pins.inputs[usize::from(output == LVDS)] = None;
+        *self.input(output) = None;
     }
 
     /// Runs the checks, and starts the controller. Returns whether the mode is accepted.
@@ -174,12 +190,13 @@ impl Rig {
         self.off(output);
         let adjusted = self.config.retime(output, &mode, &controls).unwrap_or(mode);
         let signal = Signal::test_picture(bench::timing_of(adjusted), 0);
-        self.chip().pins.inputs[usize::from(output == LVDS)] = Some(signal);
+        *self.input(output) = Some(signal);
         let format = self.format;
         let stream = Some(Stream {
             mode,
             adjusted,
             format,
+            panel_format: None,
         });
         self.outputs[output] = OutputState { stream, controls };
         true
@@ -210,7 +227,8 @@ impl Rig {
         let dacs_off = self.outputs[..LVDS]
             .iter()
             .all(|state| state.stream.is_none());
-        assert_eq!(registers[&0x49] == 0x3f, dacs_off);
+        let idle = 0x3f - u8::from(self.driver.extras.pout.is_some());
+        assert_eq!(registers[&0x49] == idle, dacs_off);
         assert_eq!(
             registers[&0x63] & 0x40 != 0,
             self.outputs[LVDS].stream.is_none()
@@ -220,9 +238,13 @@ impl Rig {
 }
 
 pub fn under(standard: Standard) -> Values {
-    let mut values = defaults(&config::CONTROLS);
-    values[config::STANDARD] = standard as u16;
+    let mut values = defaults(controls::TV.into_iter());
+    values[controls::STANDARD] = standard as u16;
     values
+}
+
+pub fn for_panel() -> Values {
+    defaults([controls::PANEL].into_iter())
 }
 
 pub fn panel_mode() -> Mode {

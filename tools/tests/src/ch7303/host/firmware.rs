@@ -146,7 +146,7 @@ fn firmwares_interrupt_is_turned_off_and_its_gpios_stay_until_the_end() {
         rig.apply(&[]).unwrap();
         assert_eq!(rig.port.model.gpio_drives(), driven);
     }
-    rig.seize().unwrap();
+    rig.take_over().unwrap();
     rig.apply(&[]).unwrap();
     assert_eq!(rig.port.model.gpio_drives()[0], None);
 
@@ -172,7 +172,7 @@ fn a_chip_that_loses_the_picture_is_noticed() {
 fn the_first_picture_is_that_of_a_cold_chip() {
     let mut warm = found(PLAIN, &[(0x21, 0x09), (0x05, 0x07), (0x49, 0xc0)]);
     assert_eq!(warm.inherit(), Ok(true));
-    warm.seize().unwrap();
+    warm.take_over().unwrap();
     let [warm, cold] = [warm, started(PLAIN)].map(|mut rig| {
         rig.light(&[DVI], small_at(100_000));
         rig.port.model.registers(&rig.port.pins)

@@ -4,7 +4,7 @@
 
 use super::{
     driver::{
-        config::{DVI, VGA, YPBPR},
+        config::{DVI, MAX_LINES_DOWN, VGA, VPOS, VPOS_DOWN, YPBPR},
         hdtv,
     },
     rig::*,
@@ -14,7 +14,10 @@ use kms::pure::{board::Board, mode::Refusal};
 use sim::Timing;
 
 fn offered(output: usize) -> Vec<Timing> {
-    PLAIN.modes(output, &[0; 8]).map(timing_of).collect()
+    PLAIN
+        .modes(output, &Default::default())
+        .map(timing_of)
+        .collect()
 }
 
 /// The mode number, and how far right and up the picture is.
@@ -31,9 +34,6 @@ fn the_modes_are_those_of_the_standards() {
         "27.027 720 736 798 858 483 489 495 525 -hsync -vsync",
         // Format 4.
         "74.25 1280 1390 1430 1650 720 725 730 750 +hsync +vsync",
-        // SMPTE 295M.
-        "74.25 1920 2067 2133 2376 1080 1090 1100 1250 +hsync +vsync interlace",
-        "148.5 1920 2067 2133 2376 1080 1090 1095 1250 +hsync +vsync",
         // Formats 5, 20, 16, 31, 34, 32, 33 and 17.
         "74.25 1920 2008 2052 2200 1080 1084 1094 1125 +hsync +vsync interlace",
         "74.25 1920 2448 2492 2640 1080 1084 1094 1125 +hsync +vsync interlace",
@@ -43,6 +43,9 @@ fn the_modes_are_those_of_the_standards() {
         "74.25 1920 2558 2602 2750 1080 1084 1089 1125 +hsync +vsync",
         "74.25 1920 2448 2492 2640 1080 1084 1089 1125 +hsync +vsync",
         "27 720 732 796 864 576 581 586 625 -hsync -vsync",
+        // SMPTE 295M.
+        "74.25 1920 2067 2133 2376 1080 1090 1100 1250 +hsync +vsync interlace",
+        "148.5 1920 2067 2133 2376 1080 1090 1095 1250 +hsync +vsync",
         // The chip's own totals, which change the front porch alone.
         "26.937 720 734 796 856 480 489 495 525 -hsync -vsync",
         "26.964 720 734 796 856 483 489 495 525 -hsync -vsync",
@@ -52,10 +55,10 @@ fn the_modes_are_those_of_the_standards() {
     let mut expected = modelines.map(timing).to_vec();
     for (row, clock_khz) in [
         (2, 74_176),
-        (5, 74_176),
-        (7, 148_352),
-        (9, 74_176),
-        (10, 74_176),
+        (3, 74_176),
+        (5, 148_352),
+        (7, 74_176),
+        (8, 74_176),
     ] {
         expected.push(Timing {
             clock_khz,
@@ -70,7 +73,10 @@ fn the_modes_are_those_of_the_standards() {
 fn each_offered_mode_is_centred() {
     let mut rig = started(PLAIN);
     for timing in offered(YPBPR) {
-        assert_eq!(PLAIN.retime(YPBPR, &mode(timing), &[0; 8]), None);
+        assert_eq!(
+            PLAIN.retime(YPBPR, &mode(timing), &Default::default()),
+            None
+        );
         rig.light(&[YPBPR], timing);
         let number = hdtv::find(&mode(timing)).unwrap().number;
         assert_eq!(measure(&rig), [number.into(), 0, 0], "{timing}");
@@ -96,7 +102,7 @@ fn a_modeline_with_other_syncs_is_centred_too() {
                 ..asked
             }
         );
-        assert_eq!(PLAIN.retime(DVI, &mode(asked), &[0; 8]), None);
+        assert_eq!(PLAIN.retime(DVI, &mode(asked), &Default::default()), None);
     }
 }
 
@@ -142,4 +148,33 @@ fn a_refusal_names_the_clock_if_that_is_the_cause() {
     assert_eq!(check(HD_1080_60, 80_000), Err(Refusal::ClockHigh(74_622)));
     assert_eq!(check(HD_1080_60, 140_000), Err(Refusal::ClockLow(147_610)));
     assert!(matches!(check(XGA_60, 74_250), Err(Refusal::Because(_))));
+}
+
+#[test]
+fn the_picture_moves_down_as_far_as_the_front_porch_allows() {
+    let mut rig = started(PLAIN);
+    // The lines that are asked for, and those that each kind of mode gives.
+    for (asked, expected) in [
+        (1, [1, 1, 0, 1]),
+        (3, [3, 3, 2, 3]),
+        (MAX_LINES_DOWN, [8, 4, 2, 9]),
+    ] {
+        for (row, lines) in [0, 2, 3, 12].into_iter().zip(expected) {
+            let mut board = PLAIN;
+            board.controls[VPOS_DOWN].default = asked;
+            rig = Rig::new(rig.port, board);
+            let timing = offered(YPBPR)[row];
+            rig.light(&[YPBPR], timing);
+            assert_eq!(measure(&rig)[1..], [0, -lines], "{timing}");
+            let sent = rig.port.picture(YPBPR).unwrap().timing.v;
+            assert_eq!(sent[2] - sent[1], timing.v[2] - timing.v[1]);
+        }
+    }
+    let changed = |control: usize| std::array::from_fn(|at| (at == control).into());
+    let needs_mode_set =
+        |(output, control)| PLAIN.changes_timing(output, &Default::default(), &changed(control));
+    assert_eq!(
+        [(YPBPR, VPOS_DOWN), (YPBPR, VPOS), (VGA, VPOS_DOWN)].map(needs_mode_set),
+        [true, false, false]
+    );
 }

@@ -80,7 +80,12 @@ fn every_reason_for_a_dark_screen() {
         (Dark::DacGain, VGA, |c| c.write(0x21, 0x0d)),
         (Dark::NotBypassed, VGA, |c| c.write(0x21, 0x08)),
         (Dark::NoSyncOutput, VGA, |c| c.write(0x21, 0x01)),
+        (Dark::BypassSyncs, VGA, |c| {
+            signal(c).embedded_sync = true;
+            c.write_all(&[(0x1f, 0xdc), (0x21, 0x0d)])
+        }),
         (Dark::BypassFormat, VGA, |c| {
+            c.model.option("ycrcb-vga", "dark").unwrap();
             c.write_all(&[(0x1f, 0x9c), (0x21, 0x0d)])
         }),
         (Dark::NotHdtv, YPBPR, |c| c.write(0x14, 0x82)),

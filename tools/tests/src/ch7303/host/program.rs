@@ -68,8 +68,8 @@ fn deskew_is_sign_and_magnitude() {
 
 #[test]
 fn controls_fill_the_ranges_of_their_registers() {
-    let limits = super::driver::config::controls(0, 0, 0).map(|control| control.property.max());
-    assert_eq!(limits, [Some(100), Some(511), Some(511)]);
+    let limits = super::driver::config::controls(0, 0, 0, 0).map(|control| control.property.max());
+    assert_eq!(limits, [Some(100), Some(511), Some(511), Some(9)]);
     for (values, expected) in [
         ([0, 80, 0], [117, 0x50, 0, 0x40]),
         ([99, 80, 0], [157, 0x50, 0, 0x40]),
@@ -97,6 +97,7 @@ fn wiring_decides_the_formats_on_offer() {
         Config {
             bus_width,
             data_shift,
+            jacks: [true, false, true],
             ..PLAIN
         }
         .usable_formats()
@@ -108,6 +109,14 @@ fn wiring_decides_the_formats_on_offer() {
     assert_eq!(offered(12, 0), [0, 4]);
     assert_eq!(offered(15, 0), [0, 4]);
     assert_eq!(offered(16, 0), [10, 12, 0, 4]);
+    let with_vga = Config {
+        bus_width: 16,
+        ..PLAIN
+    };
+    assert_eq!(
+        Vec::from_iter(with_vga.usable_formats().map(|format| format.idf)),
+        [10, 0, 12, 4]
+    );
 }
 
 #[test]
@@ -142,20 +151,29 @@ fn the_controller_is_told_the_wiring() {
         Edge::Falling
     );
     assert_eq!(
-        [DVI, VGA, YPBPR].map(|output| PLAIN.controls(output).len()),
-        [0, 0, 3]
+        [DVI, VGA, YPBPR].map(|output| PLAIN.controls(output).count()),
+        [0, 0, 4]
     );
 }
 
 #[test]
-fn only_the_dacs_limit_formats_and_pairs() {
-    for a in [DVI, VGA, YPBPR] {
-        assert_eq!(PLAIN.check_format(a, BusFormat::RGB888_2X12_LE), Ok(()));
-        assert_eq!(
-            PLAIN.check_format(a, BusFormat::UYVY8_2X8).is_ok(),
-            a != VGA
+fn ycrcb_is_converted_for_vga() {
+    for (name, format) in format::ALL.into_iter().filter(|it| it.1.is_ycrcb()) {
+        let mut rig = started(Config {
+            format: Some(format),
+            ..PLAIN
+        });
+        rig.light(&[VGA], timing(VGA_60));
+        let shown = (rig.port.picture(VGA).unwrap().render)();
+        assert!(
+            shown.distance(&Image::test_picture(640, 480, 0)) <= 3,
+            "{name:?}"
         );
     }
+}
+
+#[test]
+fn only_the_dacs_limit_pairs() {
     for (a, b, allowed) in [
         (DVI, VGA, true),
         (YPBPR, DVI, true),
@@ -293,10 +311,8 @@ fn any_sequence_is_refused_or_accepted_by_the_model() {
             let allowed = |&a: &usize| {
                 on.iter()
                     .all(|&b| a == b || config.check_pair(a, b).is_ok())
-                    && config
-                        .check_mode(a, &mode(timing))
-                        .and(config.check_format(a, format.code))
-                        .is_ok()
+                    && config.check_mode(a, &mode(timing)).is_ok()
+                    && !(a == VGA && config.embedded_sync)
             };
             if !on.iter().all(allowed) {
                 continue;

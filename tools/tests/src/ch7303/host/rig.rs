@@ -40,7 +40,7 @@ pub const PLAIN: Config = Config {
     charge_pump: false,
     hotplug: Hotplug::Interrupt,
     jacks: [true; 3],
-    controls: config::controls(0, 80, 0),
+    controls: config::controls(0, 80, 0, 0),
 };
 
 pub const POLLED: Config = Config {
@@ -98,9 +98,9 @@ impl Rig {
     /// Has the controller send `timing` as DRM would arrange it, and returns what the driver is told.
     pub fn feed(&mut self, outputs: &[usize], timing: Timing) -> [OutputState; 3] {
         let (config, mode) = (self.config, mode(timing));
-        let retimed = outputs
-            .iter()
-            .find_map(|&output| config.retime(output, &mode, &[0; 8]));
+        let retimed = outputs.iter().find_map(|&output| {
+            config.retime(output, &mode, &control::defaults(config.controls(output)))
+        });
         let format = config.usable_formats().next().unwrap();
         let name = format::ALL
             .iter()
@@ -118,6 +118,7 @@ impl Rig {
             mode,
             adjusted: retimed.unwrap_or(mode),
             format: format.code,
+            panel_format: None,
         };
         std::array::from_fn(|output| OutputState {
             stream: outputs.contains(&output).then_some(stream),

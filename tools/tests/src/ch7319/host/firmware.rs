@@ -44,7 +44,7 @@ fn detection_and_ddc_leave_it_alone() {
             "{commands:?}"
         );
 
-        rig.encoder.seize();
+        rig.encoder.take_over();
         assert_eq!(rig.encoder.watched(port), None);
         rig.apply().unwrap();
         assert_eq!(rig.ask(Opcode::ActiveOutputs), Some([0, 0]));

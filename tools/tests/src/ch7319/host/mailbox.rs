@@ -5,7 +5,7 @@
 use super::{
     driver::{
         command::Bus,
-        regs::{Opcode, INPUT_0_TRAINED},
+        regs::{Opcode, Route, INPUT_0_TRAINED},
         timing::training_ms,
     },
     rig::Rig,
@@ -91,7 +91,7 @@ fn a_slow_switch_gets_twice_the_time_that_it_took() {
     let mut rig = lit("");
     set(&mut rig.chip, "latency-ms=20");
     let mut tap = Tap::new(&mut rig.chip, &|_, _, _| None);
-    assert!(rig.encoder.switch(&mut tap, 0).is_ok());
+    assert!(rig.encoder.switch(&mut tap, Route::FirstDdc).is_ok());
     let (last, polling) = tap.pauses.split_last().unwrap();
     assert_eq!(*last, 2000 * polling.iter().sum::<u32>().div_ceil(1000));
 }
@@ -101,7 +101,7 @@ fn a_route_that_was_left_open_is_used_up_once() {
     let mut rig = Rig::new("");
     rig.run(|encoder, chip| {
         encoder.wake(chip)?;
-        encoder.switch(chip, 0)?;
+        encoder.switch(chip, Route::FirstDdc)?;
         encoder.rest(chip)
     })
     .unwrap();
@@ -209,6 +209,8 @@ fn a_failure_that_no_later_command_would_show_is_reported() {
     // A slow switch is sent twice, and the second is refused.
     let statuses = RefCell::new([0x04, 0x01, 0x03].into_iter());
     let next = |_: &mut Wired, _, _| statuses.borrow_mut().next();
-    let result = rig.encoder.switch(&mut Tap::new(&mut rig.chip, &next), 0);
+    let result = rig
+        .encoder
+        .switch(&mut Tap::new(&mut rig.chip, &next), Route::FirstDdc);
     assert!(result.is_err_and(|fault| fault.to_string().contains("7ah failed with status 03h")));
 }

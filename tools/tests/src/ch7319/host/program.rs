@@ -84,6 +84,7 @@ fn the_monitor_gets_the_polarities_of_the_mode_and_not_of_the_link() {
         mode: mode(asked),
         adjusted: mode(link),
         format: BusFormat::FIXED,
+        panel_format: None,
     });
     rig.apply().unwrap();
     assert_eq!(rig.pictures(), [Some(asked), None]);
@@ -202,6 +203,7 @@ fn the_clocks_that_i915_reaches_at_the_limits_give_a_picture() {
             mode: asked,
             adjusted: asked,
             format: BusFormat::FIXED,
+            panel_format: None,
         });
         rig.apply().unwrap();
         assert_eq!(rig.pictures(), [Some(small_at(real)), None]);
@@ -251,6 +253,7 @@ fn a_clock_half_a_percent_off_gives_a_picture_or_is_named() {
                     mode: asked,
                     adjusted: mode(small_at(admitted)),
                     format: BusFormat::FIXED,
+                    panel_format: None,
                 });
                 rig.apply().unwrap();
                 match rig.chip.picture(port) {

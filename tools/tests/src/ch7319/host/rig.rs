@@ -132,6 +132,7 @@ impl Rig {
             mode,
             adjusted: mode,
             format: BusFormat::FIXED,
+            panel_format: None,
         });
         self.apply()
     }
@@ -148,7 +149,7 @@ impl Rig {
     pub fn edid_byte(&mut self, port: usize) -> Result<Option<u8>, String> {
         self.run(|encoder, chip| {
             encoder.wake(chip)?;
-            encoder.switch(chip, port)?;
+            encoder.switch(chip, encoder.abilities.ddc(port))?;
             let byte = edid_byte(chip);
             encoder.rest(chip).map(|()| byte)
         })

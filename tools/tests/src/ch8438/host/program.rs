@@ -134,6 +134,7 @@ impl Bench {
                 mode,
                 adjusted: mode,
                 format: self.config.format.code(),
+                panel_format: None,
             }),
             controls: control::defaults(self.config.controls(0)),
         };
@@ -162,6 +163,7 @@ impl Bench {
             mode,
             adjusted: mode,
             format: self.config.format.code(),
+            panel_format: None,
         });
         OutputState { stream, controls }
     }
@@ -394,7 +396,7 @@ fn what_drm_is_told() {
             Err(Refusal::ClockHigh(135_000))
         ]
     );
-    let controls = config.controls(0).iter().map(|control| {
+    let controls = config.controls(0).map(|control| {
         (
             control.property.name(),
             control.property.max(),
@@ -429,6 +431,7 @@ fn com_is_driven_whenever_its_level_is_in_doubt_and_only_then() {
             mode: mode(small_at(25_175)),
             adjusted: mode(small_at(25_175)),
             format: BusFormat::FIXED,
+            panel_format: None,
         }),
         ..OutputState::default()
     };
@@ -458,7 +461,7 @@ fn a_value_out_of_range_reaches_no_other_bit() {
     bench.config.switch_delay = u16::MAX;
     bench.load(&OutputState {
         stream: None,
-        controls: [u16::MAX; 8],
+        controls: [u16::MAX; kms::pure::control::MAX_CONTROLS],
     });
     assert_eq!(registers(&bench.chip)[..6], [7, 15, 15, 15, 15, 3]);
 }
