@@ -259,6 +259,13 @@ properties:
                       XCLK runs at twice the pixel rate. D2 must be idle.
                     type: boolean
 
+                  chrontel,invert-clock:
+                    description:
+                      XCLK arrives inverted, or late. The chip latches on the
+                      other edge than pclk-sample. While D2 is in use it cannot,
+                      and the controller is asked to drive for the other edge.
+                    type: boolean
+
                   chrontel,deskew:
                     description:
                       Steps by which the data is latched after the clock edge,
@@ -385,6 +392,13 @@ properties:
                     description:
                       XCLK runs at twice the pixel rate. It needs
                       chrontel,input-d1.
+                    type: boolean
+
+                  chrontel,invert-clock:
+                    description:
+                      XCLK arrives inverted, or late. The chip latches on the
+                      other edge than pclk-sample. While D2 is in use it cannot,
+                      and the controller is asked to drive for the other edge.
                     type: boolean
 
                   chrontel,deskew:

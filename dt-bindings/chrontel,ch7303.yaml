@@ -195,6 +195,12 @@ properties:
                   pixel rate to 82.5 MHz.
                 type: boolean
 
+              chrontel,invert-clock:
+                description:
+                  XCLK arrives inverted, or late. The chip latches on the other
+                  edge than pclk-sample, for which the controller still drives.
+                type: boolean
+
               chrontel,deskew:
                 description:
                   Steps of 50 ps to 80 ps by which the data is latched after the

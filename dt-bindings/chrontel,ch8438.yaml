@@ -156,6 +156,12 @@ properties:
               pclk-sample:
                 const: 1
 
+              chrontel,invert-clock:
+                description:
+                  CLK arrives inverted, or late. The chip's edge is fixed, so
+                  the controller is asked to drive for the falling one.
+                type: boolean
+
               chrontel,rc-pin:
                 description:
                   What is on the R/C pin. RGB needs it high or open. 4:2:2 needs

@@ -3,7 +3,7 @@
 //! The sequences, on the kernel's bus and clock.
 
 use super::{
-    config::Config,
+    config::{Config, VGA},
     sequence::{Port, Sequencer},
 };
 use kernel::{
@@ -19,6 +19,7 @@ use kms::{
         fault::Fault,
         presence::Status,
         register::Write,
+        sampling::Sampling,
     },
     transmitter::Client,
 };
@@ -81,6 +82,11 @@ impl chip::Chip for Chip {
         Sequencer::is_inherited(self, output)
     }
 
+    /// A monitor's DDC lines may pass through the chip, whether or not the devicetree says so.
+    fn needs_power(&self) -> bool {
+        self.config.jacks[VGA] || self.config.ddc2.is_some() || self.extras.is_taken.contains(&true)
+    }
+
     fn take_over(&mut self) -> Result<(), Fault> {
         Sequencer::take_over(self)
     }
@@ -119,5 +125,9 @@ impl chip::Chip for Chip {
 
     fn set_clock(&mut self, hz: Option<u32>) {
         Sequencer::set_clock(self, hz);
+    }
+
+    fn set_sampling(&mut self, output: usize, sampling: Sampling) {
+        self.config.set_sampling(output, sampling);
     }
 }

@@ -11,9 +11,10 @@ use super::{
 use core::ffi::CStr;
 use kms::pure::{
     board::Board,
-    bus::{BusFormat, Edge},
+    bus::BusFormat,
     control::{defaults, Control, Values},
     mode::{Mode, Refusal},
+    sampling::{Inverter, Sampling},
 };
 
 pub(crate) const COMPOSITE: usize = 0;
@@ -66,6 +67,8 @@ pub(crate) struct Config {
     pub(crate) part: Part,
     /// D1. While D2 is in use, the two have the same format and clock mode.
     pub(crate) bus: Bus,
+    /// Whether D2's clock is inverted, if that input is in use.
+    pub(crate) invert_d2: bool,
     /// The bank of each analog output, where the board names it.
     pub(crate) banks: [Option<Bank>; LVDS],
     /// Which analog outputs have a jack.
@@ -90,6 +93,7 @@ impl Config {
         Self {
             part,
             bus: Bus::PLAIN,
+            invert_d2: false,
             banks: [None; LVDS],
             jacks: [false; LVDS],
             hotplug: Hotplug::Unwired,
@@ -100,6 +104,17 @@ impl Config {
             dither: controls::PANEL.default,
             standards: [STANDARDS; VGA],
             panel: None,
+        }
+    }
+
+    fn uses_d2(&self) -> bool {
+        self.panel.is_some_and(|panel| !panel.on_d1)
+    }
+
+    /// Notes how the input of `output` is to be sampled. No register is known for D2.
+    pub(crate) fn set_sampling(&mut self, output: usize, sampling: Sampling) {
+        if let Some(deskew) = self.sampling(output).deskew.and(sampling.deskew) {
+            (self.bus.invert_clock, self.bus.deskew) = (sampling.is_inverted, deskew);
         }
     }
 
@@ -160,8 +175,23 @@ impl Board for Config {
         self.bus.formats().map(|format| format.code)
     }
 
-    fn edge(&self, _output: usize) -> Edge {
-        self.bus.edge
+    /// MCP may count for D2 too, so no edge of the chip's can be turned while that is in use.
+    fn sampling(&self, output: usize) -> Sampling {
+        let is_d2 = output == LVDS && self.uses_d2();
+        Sampling {
+            edge: self.bus.edge,
+            inverter: if self.uses_d2() {
+                Inverter::Controller
+            } else {
+                Inverter::Chip
+            },
+            is_inverted: if is_d2 {
+                self.invert_d2
+            } else {
+                self.bus.invert_clock
+            },
+            deskew: (!is_d2).then_some(self.bus.deskew),
+        }
     }
 
     fn check_mode(&self, output: usize, mode: &Mode) -> Result<(), Refusal> {

@@ -157,7 +157,8 @@ fn pixel_input(path: &Node<'_>, mut role: Role) -> Result<Bus> {
         sync_master: input.flag(SYNC_MASTER)?,
         double_clock: input.flag(c"chrontel,double-clock")?,
         edge: input.sampling_edge()?,
-        deskew: input.number(c"chrontel,deskew", -7..=7)?.unwrap_or(0) as i8,
+        invert_clock: input.is_clock_inverted()?,
+        deskew: input.deskew()?,
     };
     role.is_d2 &= !bus.is_ganged();
     if bus.double_clock && input.cells(c"pclk-sample")? == Some([2]) {
@@ -320,6 +321,7 @@ fn lvds<'a>(path: Node<'a>, config: &mut Config) -> Result<(Input<'a>, bool)> {
     };
     config.bus = pixel_input(&path, role)?;
     let on_d1 = on_d1 || config.bus.is_ganged();
+    config.invert_d2 = config.bus.invert_clock;
     if let Some(dither) = path.choice(c"chrontel,dither", &DITHERS)? {
         config.dither = dither as u16;
     }

@@ -4,7 +4,7 @@
 //!
 //! A ganged input is D1 and D2 as one. Its pins are numbered from D2[0] up to D1[11].
 
-use super::regs::{low, Cm, Ic};
+use super::regs::{low, Ic};
 use core::ffi::CStr;
 use kms::pure::bus::{BusFormat, Edge, Lanes};
 
@@ -84,6 +84,8 @@ pub(crate) struct Bus {
     pub(crate) sync_master: bool,
     pub(crate) double_clock: bool,
     pub(crate) edge: Edge,
+    /// Whether the chip is to sample on the other edge than the controller drives for.
+    pub(crate) invert_clock: bool,
     /// Steps by which XCLK is delayed, from -7 to 7.
     pub(crate) deskew: i8,
 }
@@ -99,6 +101,7 @@ impl Bus {
         sync_master: false,
         double_clock: false,
         edge: Edge::Rising,
+        invert_clock: false,
         deskew: 0,
     };
 
@@ -137,12 +140,6 @@ impl Bus {
         self.formats()
             .find(|format| format.code == code)
             .unwrap_or(RGB888)
-    }
-
-    pub(crate) fn cm(self) -> Cm {
-        Cm::DEFAULT
-            .with_mcp(self.edge == Edge::Falling)
-            .with_xcm(self.double_clock)
     }
 
     pub(crate) fn ic(self) -> Ic {

@@ -10,7 +10,8 @@ use super::{
     tv::{self, Row, Standard},
 };
 use kms::pure::{
-    board::OutputState,
+    board::{Board, OutputState},
+    bus::Edge,
     register::{Register, Write},
 };
 
@@ -107,9 +108,12 @@ pub(crate) fn idle_dacs(config: &Config) -> Dc {
 
 /// Returns the registers that depend on no output.
 pub(crate) fn board(config: &Config, extras: &Extras) -> [Write; 6] {
+    let cm = Cm::DEFAULT
+        .with_mcp(config.sampling(VGA).chip_edge() == Edge::Falling)
+        .with_xcm(config.bus.double_clock);
     [
         R15::DEFAULT.write(),
-        config.bus.cm().with_master(extras.pout.is_some()).write(),
+        cm.with_master(extras.pout.is_some()).write(),
         config.bus.ic().write(),
         extras.gpio().write(),
         extras.cd(config).write(),

@@ -57,7 +57,7 @@ enum PanelState {
 pub(crate) struct Sequencer<P> {
     pub(crate) port: P,
     pub(crate) extras: Extras,
-    config: Config,
+    pub(crate) config: Config,
     shadow: Shadow<{ regs::COUNT }>,
     /// Whether the registers that are kept in part have been read since the chip's last reset.
     surveyed: bool,

@@ -14,6 +14,7 @@ use kms::{
         fault::Fault,
         presence::Status,
         register::Write,
+        sampling::Sampling,
     },
     transmitter::Client,
 };
@@ -58,6 +59,10 @@ impl chip::Chip for Chip {
         self.extras.forced.is_some()
     }
 
+    fn needs_power(&self) -> bool {
+        self.extras.is_taken.contains(&true)
+    }
+
     fn take_over(&mut self) -> Result<(), Fault> {
         Sequencer::take_over(self)
     }
@@ -97,5 +102,9 @@ impl chip::Chip for Chip {
 
     fn mute(&mut self, muted: bool) {
         self.extras.muted = muted;
+    }
+
+    fn set_sampling(&mut self, _output: usize, sampling: Sampling) {
+        Sequencer::set_sampling(self, sampling);
     }
 }

@@ -13,6 +13,7 @@ use kms::pure::{
     bus::{BusFormat, Edge, Lanes},
     control::{Control, Property, Values},
     mode::{Mode, Refusal},
+    sampling::{Inverter, Sampling},
 };
 
 pub(crate) const DVI: usize = 0;
@@ -60,6 +61,8 @@ pub(crate) struct Config {
     pub(crate) embedded_sync: bool,
     pub(crate) double_clock: bool,
     pub(crate) edge: Edge,
+    /// Whether the chip samples on the other edge than the controller is told.
+    pub(crate) invert_clock: bool,
     /// Steps by which XCLK is delayed, from -7 to 7.
     pub(crate) deskew: i8,
     /// DACG0, whose effect the datasheet does not give.
@@ -149,8 +152,13 @@ impl Board for Config {
         self.usable_formats().map(|format| format.code)
     }
 
-    fn edge(&self, _output: usize) -> Edge {
-        self.edge
+    fn sampling(&self, _output: usize) -> Sampling {
+        Sampling {
+            edge: self.edge,
+            inverter: Inverter::Chip,
+            is_inverted: self.invert_clock,
+            deskew: Some(self.deskew),
+        }
     }
 
     fn check_mode(&self, output: usize, mode: &Mode) -> Result<(), Refusal> {

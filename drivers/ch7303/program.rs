@@ -11,7 +11,7 @@ use super::{
 };
 use kernel::num::Bounded;
 use kms::pure::{
-    board::{OutputState, Stream},
+    board::{Board, OutputState, Stream},
     bus::Edge,
     control::Values,
     register::{Register, Write},
@@ -120,7 +120,7 @@ fn board(config: &Config, hpd: Hpd) -> [Write; 4] {
     [
         Cm::DEFAULT
             .with_xcm(config.double_clock)
-            .with_mcp(config.edge == Edge::Falling)
+            .with_mcp(config.sampling(DVI).chip_edge() == Edge::Falling)
             .write(),
         Ic::DEFAULT.with_xcmd(bits(xcmd)).write(),
         hpd.write(),

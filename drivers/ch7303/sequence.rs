@@ -15,6 +15,7 @@ use kms::pure::{
     board::{OutputState, Watch},
     fault::{Fault, Id},
     register::{Register, Write},
+    sampling::Sampling,
 };
 
 const DVI_POLL_MS: u32 = 1000;
@@ -208,6 +209,15 @@ impl<P: Port> Sequencer<P> {
     /// Says whether the next programs keep the data path in reset, as the controller changes mode.
     pub(crate) fn hold(&mut self, held: bool) {
         self.extras.held = held;
+    }
+
+    /// Has the next program sample so. Another edge is a new clock to the data path.
+    pub(crate) fn set_sampling(&mut self, sampling: Sampling) {
+        self.clock_khz = self
+            .clock_khz
+            .filter(|_| self.config.invert_clock == sampling.is_inverted);
+        self.config.invert_clock = sampling.is_inverted;
+        self.config.deskew = sampling.deskew.unwrap_or(0);
     }
 
     pub(crate) fn apply(&mut self, outputs: &[OutputState]) -> Result<(), Fault> {

@@ -9,6 +9,7 @@ use kms::pure::{
     board::Board,
     bus::{BusFormat, Edge},
     mode::{Mode, Refusal},
+    sampling::Sampling,
 };
 
 pub(crate) struct Config {
@@ -25,8 +26,11 @@ impl Board for Config {
     }
 
     /// A character starts at the falling edge (section 2.1.3). A source has no choice in that.
-    fn edge(&self, _output: usize) -> Edge {
-        Edge::Falling
+    fn sampling(&self, _output: usize) -> Sampling {
+        Sampling {
+            edge: Edge::Falling,
+            ..Sampling::default()
+        }
     }
 
     fn check_mode(&self, _output: usize, mode: &Mode) -> Result<(), Refusal> {

@@ -23,7 +23,11 @@ pub(crate) fn read<'a>(node: &Node<'a>, client: &Client) -> Result<(Wiring, Inpu
         return Err(node.invalid(c"reg", "must be 0x38 (AS high) or 0x39 (AS low)"));
     }
     client.check_irq(node)?;
-    node.required_endpoint(0, "the SDVO input")?;
+    let sdvo = node.required_endpoint(0, "the SDVO input")?;
+    if sdvo.is_clock_inverted()? {
+        let why = "is for a parallel input; SDVO has no edge to choose, so leave it out";
+        return Err(sdvo.invalid(c"chrontel,invert-clock", why));
+    }
 
     let mut input = Input::new(node.clone());
     let mut wire = |output, port| -> Result<(bool, bool)> {

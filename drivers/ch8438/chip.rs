@@ -83,6 +83,8 @@ impl chip::Chip for Chip {
     // No register depends on the mode.
     const SEAMLESS: bool = true;
 
+    const CAN_DETECT: bool = false;
+
     // The chip never answers.
     fn identify(&mut self) -> Result<(), Fault> {
         Ok(())
@@ -100,6 +102,11 @@ impl chip::Chip for Chip {
             || outputs
                 .iter()
                 .any(|output| output.controls[SOURCE] == ANALOG)
+    }
+
+    /// With COM low, the chip would show its analog input whenever a neighbour turns a supply on.
+    fn needs_power(&self) -> bool {
+        self.config.com == Com::Low
     }
 
     fn take_over(&mut self) -> Result<(), Fault> {
@@ -125,7 +132,6 @@ impl chip::Chip for Chip {
     }
 
     fn detect(&mut self, _output: usize) -> Result<Option<Status>, Fault> {
-        // DDC is silent, which may still be a monitor. DRM offers its fallback modes for this.
         Ok(Some(Status::Unknown))
     }
 

@@ -9,6 +9,7 @@ use kms::pure::{
     bus::{BusFormat, Edge, Lanes},
     control::{Control, Property},
     mode::{Mode, Refusal},
+    sampling::{Inverter, Sampling},
 };
 
 /// The only output.
@@ -49,6 +50,8 @@ pub(crate) struct Config {
     /// What the controller sends, if the board takes the lines colour by colour.
     pub(crate) lanes: Option<Lanes>,
     pub(crate) max_clock_khz: u32,
+    /// Whether the controller must drive its data for the falling edge.
+    pub(crate) invert_clock: bool,
     pub(crate) com: Com,
     /// Whether other hardware drives COM, and may select the analog input at any time.
     pub(crate) keyed: bool,
@@ -98,8 +101,13 @@ impl Board for Config {
         core::iter::once(self.lanes.map_or(self.format.code(), |lanes| lanes.code))
     }
 
-    fn edge(&self, _output: usize) -> Edge {
-        Edge::Rising
+    fn sampling(&self, _output: usize) -> Sampling {
+        Sampling {
+            edge: Edge::Rising,
+            inverter: Inverter::Controller,
+            is_inverted: self.invert_clock,
+            deskew: None,
+        }
     }
 
     fn check_mode(&self, _output: usize, mode: &Mode) -> Result<(), Refusal> {

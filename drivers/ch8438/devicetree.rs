@@ -26,7 +26,10 @@ const CLOCK_LIMITS_HZ: core::ops::RangeInclusive<i32> = 1_000_000..=181_818_000;
 /// Reads the input endpoint.
 fn format(input: &Node<'_>) -> Result<(Format, Option<Lanes>)> {
     if !matches!(input.cells(c"pclk-sample")?, None | Some([1])) {
-        return Err(input.invalid(c"pclk-sample", "must be 1, the rising edge"));
+        return Err(input.invalid(
+            c"pclk-sample",
+            "must be 1, the rising edge; chrontel,invert-clock asks the controller for the other",
+        ));
     }
     if !matches!(input.cells(c"data-shift")?, None | Some([0])) {
         return Err(input.invalid(c"data-shift", "must be 0"));
@@ -124,11 +127,13 @@ pub(crate) fn read<'a>(node: &Node<'a>) -> Result<(Config, Input<'a>)> {
         ));
     }
     let max_clock_hz = node.number(c"chrontel,max-pixel-clock-hz", CLOCK_LIMITS_HZ)?;
-    let (format, lanes) = format(&node.required_endpoint(0, "the pixel input")?)?;
+    let endpoint = node.required_endpoint(0, "the pixel input")?;
+    let (format, lanes) = format(&endpoint)?;
     let config = Config {
         format,
         lanes,
         max_clock_khz: max_clock_hz.unwrap_or(DEFAULT_CLOCK_HZ).unsigned_abs() / 1000,
+        invert_clock: endpoint.is_clock_inverted()?,
         com: com(node)?,
         keyed: keyed(node)?,
         switch_delay: node.up_to(c"chrontel,switch-delay", 7)?.unwrap_or(0),

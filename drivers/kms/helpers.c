@@ -19,6 +19,7 @@
 #include <linux/of_graph.h>
 #include <linux/of_irq.h>
 #include <linux/platform_device.h>
+#include <linux/pm_runtime.h>
 #include <linux/sysfs.h>
 #include <linux/workqueue.h>
 
@@ -248,6 +249,73 @@ void kms_device_attach_later(struct device *dev)
 int kms_devm_add_action(struct device *dev, void (*action)(void *), void *data)
 {
 	return devm_add_action(dev, action, data);
+}
+
+/* Runtime PM can call before the driver's data is stored, so its own is a managed resource. */
+static void kms_runtime_release(struct device *dev, void *slot)
+{
+	/* A running callback may have found the slot. */
+	pm_runtime_barrier(dev);
+}
+
+static int kms_runtime_match(struct device *dev, void *slot, void *data)
+{
+	return *(void **)slot == data;
+}
+
+const void *kms_runtime_data(struct device *dev)
+{
+	const void **slot = devres_find(dev, kms_runtime_release, NULL, NULL);
+
+	return slot ? *slot : NULL;
+}
+
+int kms_runtime_enable(struct device *dev, const void *data, int delay_ms)
+{
+	const void **slot = devres_alloc(kms_runtime_release, sizeof(*slot), GFP_KERNEL);
+
+	if (!slot)
+		return -ENOMEM;
+
+	*slot = data;
+	devres_add(dev, slot);
+	pm_runtime_get_noresume(dev);
+	pm_runtime_set_active(dev);
+	pm_runtime_set_autosuspend_delay(dev, delay_ms);
+	pm_runtime_use_autosuspend(dev);
+	pm_runtime_enable(dev);
+	return 0;
+}
+
+void kms_runtime_disable(struct device *dev, const void *data, bool is_held)
+{
+	pm_runtime_disable(dev);
+	pm_runtime_dont_use_autosuspend(dev);
+	pm_runtime_set_suspended(dev);
+	if (is_held)
+		pm_runtime_put_noidle(dev);
+	devres_destroy(dev, kms_runtime_release, kms_runtime_match, (void *)data);
+}
+
+void kms_runtime_mark_last_busy(struct device *dev)
+{
+	pm_runtime_mark_last_busy(dev);
+}
+
+void kms_runtime_hold(struct device *dev, bool is_held)
+{
+	if (is_held) {
+		pm_runtime_get(dev);
+	} else {
+		pm_runtime_mark_last_busy(dev);
+		pm_runtime_put_autosuspend(dev);
+	}
+}
+
+void kms_runtime_request_resume(struct device *dev)
+{
+	pm_runtime_mark_last_busy(dev);
+	pm_request_resume(dev);
 }
 
 /* Returns a count on the platform device after @dev, or on the first. */

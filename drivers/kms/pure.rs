@@ -18,6 +18,7 @@ pub mod quirks;
 pub mod range;
 pub mod register;
 pub mod retry;
+pub mod sampling;
 pub mod storm;
 pub mod transfer;
 
@@ -35,5 +36,6 @@ pub use presence::{
 pub use quirks::{Encoders, Quirks, Unbind};
 pub use range::Range;
 pub use register::{Layout, Register, Write};
+pub use sampling::{Inverter, Sampling};
 pub use storm::Storm;
 pub use transfer::{Limits, Shape, Way};

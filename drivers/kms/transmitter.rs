@@ -19,6 +19,8 @@ mod devicetree;
 mod hints;
 mod hpd;
 mod i2c;
+mod idle;
+mod input;
 mod modes;
 mod modeset;
 mod notes;

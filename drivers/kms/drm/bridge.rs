@@ -22,7 +22,12 @@ use crate::{
     pure::{BusFormat, Status, Stream},
     sys::NodeRef,
 };
-use core::{any::TypeId, marker::PhantomData, mem};
+use core::{
+    any::TypeId,
+    marker::PhantomData,
+    mem,
+    sync::atomic::{AtomicU32, Ordering::SeqCst},
+};
 
 /// The hooks of `drm_bridge_funcs`. All may sleep, and be called after the driver is unbound.
 pub(crate) trait BridgeOps: Send + Sync + Sized + 'static {
@@ -238,8 +243,10 @@ impl<T: BridgeOps> Bridge<T> {
         connector: *mut drm_connector_state,
     ) -> c_int {
         // SAFETY: `raw` is a whole `Self`, and all three states are new in a commit that we check.
+        // Once the bridge is made, only `set_edge` writes its flags, and does so atomically.
         from_result(|| unsafe {
-            (*state).input_bus_cfg.flags = (*raw.cast::<Self>()).timings.input_bus_flags;
+            let flags = &raw mut (*raw.cast::<Self>()).timings.input_bus_flags;
+            (*state).input_bus_cfg.flags = AtomicU32::from_ptr(flags).load(SeqCst);
             Self::ops(raw).atomic_check(&Check::new(crtc, connector))?;
             Ok(0)
         })

@@ -3,9 +3,10 @@
 //! What a chip can do on one board, and what it is asked to do.
 
 use super::{
-    bus::{BusFormat, Edge},
+    bus::BusFormat,
     control::{Control, Values},
     mode::{Mode, Refusal},
+    sampling::Sampling,
 };
 use core::ffi::CStr;
 
@@ -66,8 +67,8 @@ pub trait Board: Send + Sync + 'static {
     /// They are the same for all outputs of one input.
     fn formats(&self, output: usize) -> impl Iterator<Item = BusFormat>;
 
-    /// Returns the edge on which the input of `output` samples.
-    fn edge(&self, output: usize) -> Edge;
+    /// Returns how the input of `output` is clocked.
+    fn sampling(&self, output: usize) -> Sampling;
 
     /// Refuses a mode that `output` can never show.
     fn check_mode(&self, output: usize, mode: &Mode) -> Result<(), Refusal>;

@@ -14,7 +14,17 @@ macro_rules! bus_formats {
         impl BusFormat { $(
             #[doc = concat!("`MEDIA_BUS_FMT_", stringify!($name), "`.")]
             pub const $name: Self = Self(bindings::[<MEDIA_BUS_FMT_ $name>]);
-        )* }
+        )*
+
+            /// Returns the name of the code, without `MEDIA_BUS_FMT_`.
+            pub fn name(self) -> &'static str {
+                // One string and an array of codes take less room than a table of strings.
+                let mut all = [$(Self::$name),*].into_iter().zip(
+                    concat!($(stringify!($name), " "),*).split_ascii_whitespace(),
+                );
+                all.find(|&(code, _)| code == self).map_or("unknown", |(_, name)| name)
+            }
+        }
     } };
 }
 
@@ -67,9 +77,10 @@ impl Lanes {
 }
 
 /// The clock edge on which the chip samples a pixel, or the first word of one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Edge {
     /// Low to high.
+    #[default]
     Rising,
     /// High to low.
     Falling,

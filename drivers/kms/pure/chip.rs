@@ -6,6 +6,7 @@ use super::{
     board::{Board, OutputState, Watch},
     fault::Fault,
     presence::Status,
+    sampling::Sampling,
 };
 use kernel::{error::Error, fmt, prelude::*};
 
@@ -55,6 +56,9 @@ pub trait Chip: Send + Unpin + 'static {
     /// turns the output off first.
     const SEAMLESS: bool = false;
 
+    /// Whether the chip can sense a display. If not, it is never woken for [`Chip::detect`].
+    const CAN_DETECT: bool = true;
+
     /// Checks the chip's identity, and changes nothing that a picture depends on.
     fn identify(&mut self) -> Result<(), Self::Fault>;
 
@@ -73,6 +77,11 @@ pub trait Chip: Send + Unpin + 'static {
 
     /// Returns whether the chip is to show something although no output has a stream.
     fn has_own_picture(&self, _outputs: &[OutputState]) -> bool {
+        false
+    }
+
+    /// Returns whether the board depends on the chip's power even while no output is lit.
+    fn needs_power(&self) -> bool {
         false
     }
 
@@ -135,4 +144,9 @@ pub trait Chip: Send + Unpin + 'static {
     ///
     /// This makes no transfer. The rate is one of [`Board::round_clock`].
     fn set_clock(&mut self, _hz: Option<u32>) {}
+
+    /// Says how to sample the input of `output`, from the next [`Chip::apply`] on.
+    ///
+    /// This makes no transfer. Only the inversion and the de-skew differ from [`Board::sampling`].
+    fn set_sampling(&mut self, _output: usize, _sampling: Sampling) {}
 }

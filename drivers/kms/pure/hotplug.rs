@@ -43,6 +43,8 @@ pub struct Schedule {
     pub is_polling_barred: bool,
     /// What the latest detection has found.
     pub known: DetectResult,
+    /// Whether it has had to ask the chip for that.
+    pub has_asked_chip: bool,
     /// What has happened since the last [`Schedule::take_news`].
     pulse: Pulse,
     /// Whether the line has moved since the last [`Schedule::take_due`].
@@ -99,6 +101,11 @@ impl Schedule {
         if is_news || self.pulse == Pulse::Certain {
             self.plugged_at = now;
         }
+    }
+
+    /// Returns whether the next poll is likely to ask the chip.
+    pub fn needs_chip(&self) -> bool {
+        self.has_connector && self.has_asked_chip && !self.is_polling_barred
     }
 
     /// Returns whether the display is so new that its DDC may not be up yet.

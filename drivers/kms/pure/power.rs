@@ -17,6 +17,9 @@ pub trait Supplies {
     /// Returns whether there is a reset line that has yet to clear what firmware has set.
     fn owes_reset(&self) -> bool;
 
+    /// Returns whether there is any supply to turn off.
+    fn has_supplies(&self) -> bool;
+
     /// Turns the supplies on, and leaves the reset line alone.
     fn keep_on(&mut self) -> Result<(), Error>;
 
@@ -188,10 +191,28 @@ impl<C: Chip, S: Supplies> Hardware<C, S> {
         self.chip.watch(output)
     }
 
+    fn has_picture(&self, wanted: &[OutputState]) -> bool {
+        wanted.iter().any(|output| output.stream.is_some()) || self.chip.has_own_picture(wanted)
+    }
+
+    /// Returns whether the chip may have a picture, is to have one, or is being retried.
+    pub fn is_in_use(&self, wanted: &[OutputState]) -> bool {
+        self.owner != Owner::Driver || self.outage.is_lost() || self.has_picture(wanted)
+    }
+
+    /// Returns whether there are supplies to turn off, and the chip has no use for them.
+    pub fn can_do_without_power(&self, wanted: &[OutputState]) -> bool {
+        self.supplies.has_supplies() && !self.chip.needs_power() && !self.is_in_use(wanted)
+    }
+
+    /// Returns whether the next operation has to power the chip up.
+    pub fn is_off(&self) -> bool {
+        self.stage == Stage::PowerUp
+    }
+
     /// Leaves the chip to firmware while that has a picture, and nothing of ours is to be shown.
     fn settle_owner(&mut self, wanted: &[OutputState]) -> Result<(), C::Fault> {
-        if wanted.iter().any(|output| output.stream.is_some()) || self.chip.has_own_picture(wanted)
-        {
+        if self.has_picture(wanted) {
             self.claim();
         }
         if self.owner == Owner::Unknown {

@@ -61,6 +61,8 @@ impl<C: Chip> clk::Clock for ClockOutput<C> {
 impl<C: Chip> Transmitter<C> {
     /// Offers the clock output as the clock of `node`, unless an earlier binding has parked it.
     pub(super) fn add_clock(this: &Arc<Self>, node: &Node<'_>, pin: &str) -> Result {
+        // Else a consumer would switch regulators under the lock of the clock framework.
+        this.state.lock().keeps_power = true;
         if this.drm.lock().clock.is_some() {
             return Ok(());
         }

@@ -26,6 +26,10 @@ struct OutputSensors<'a, C: Chip> {
 
 impl<C: Chip> OutputSensors<'_, C> {
     fn ask_chip(&mut self, index: usize) -> Reading {
+        if !C::CAN_DETECT {
+            // DDC is silent, which may still be a monitor. DRM offers its fallback modes for this.
+            return Reading::Is(Status::Unknown);
+        }
         self.has_asked_chip = true;
         self.output.with_chip(|state| state.sense(index))
     }
@@ -120,6 +124,7 @@ impl<C: Chip> Output<C> {
         sleep_until(quiet_at.unwrap_or(0));
         self.with_chip(|state| {
             let schedule = &mut state.slots[index].schedule;
+            schedule.has_asked_chip = has_asked_chip;
             if quiet_at.is_some() && schedule.has_bounced() {
                 return None;
             }

@@ -4,7 +4,7 @@
 
 use crate::{
     prelude::*,
-    pure::{Edge, Lanes},
+    pure::{sampling::DESKEW, Edge, Lanes},
     sys::{List, Node, Text},
 };
 use core::ops::RangeInclusive;
@@ -99,6 +99,16 @@ impl Node<'_> {
             Some(0) => Edge::Falling,
             _ => Edge::Rising,
         })
+    }
+
+    /// Reads `chrontel,invert-clock` of an endpoint.
+    pub fn is_clock_inverted(&self) -> Result<bool> {
+        self.flag(c"chrontel,invert-clock")
+    }
+
+    /// Reads `chrontel,deskew` of an endpoint.
+    pub fn deskew(&self) -> Result<i8> {
+        Ok(self.number(c"chrontel,deskew", DESKEW)?.unwrap_or(0) as i8)
     }
 
     /// Reads `chrontel,lanes` of an endpoint.

@@ -119,7 +119,10 @@ impl<C: Chip> Output<C> {
     ///
     /// A panel overwrites that with its own bus in each probe, and a client may commit before any.
     pub(super) fn describe_bus(&self, connector: &LockedConnector) -> Result {
-        connector.set_bus(&self.formats()?, bus_flags(self.board().edge(self.index)))
+        connector.set_bus(
+            &self.formats()?,
+            bus_flags(self.sampling().controller_edge()),
+        )
     }
 
     /// Stops showing the picture. If the commit `restarts`, it enables the output again.
@@ -140,7 +143,7 @@ impl<C: Chip> Output<C> {
 }
 
 impl<C: Chip> State<C> {
-    /// Takes the chip over from firmware, and checks the displays that its picture has vouched for.
+    /// Wakes the chip or takes it over, and checks the displays that firmware has vouched for.
     ///
     /// The DACs are idle only now: a commit that lights an empty jack would hide the right one.
     fn take_over(&mut self) {
@@ -150,6 +153,9 @@ impl<C: Chip> State<C> {
         let had_picture = hardware.is_firmwares();
         if hardware.claim() {
             let _ = self.apply();
+        } else if hardware.is_off() {
+            // The controller is about to drive the chip's pins.
+            let _ = self.run(|_| Ok(()));
         }
         for index in (0..C::Board::OUTPUTS).filter(|_| had_picture) {
             let slot = &self.slots[index];

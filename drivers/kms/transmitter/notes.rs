@@ -2,7 +2,7 @@
 
 //! What an atomic check needs of an output. It has its own lock, as `state` waits for the bus.
 
-use crate::pure::{BusFormat, Quirks, Range};
+use crate::pure::{BusFormat, Quirks, Range, Sampling};
 
 /// What the driver of an output's panel has told in a probe.
 #[derive(Clone, Copy, Default)]
@@ -20,6 +20,8 @@ pub(super) struct Notes {
     pub(super) quirks: Quirks,
     /// The limits in the EDID of the latest probe.
     pub(super) range: Option<Range>,
+    /// That of the output's input: the devicetree's, or what is being tried in debugfs.
+    pub(super) sampling: Sampling,
     pub(super) logged: Logged,
 }
 

@@ -121,6 +121,10 @@ impl Supplies for Power {
         self.reset.is_some() && !self.is_restarted
     }
 
+    fn has_supplies(&self) -> bool {
+        !(self.on.is_empty() && self.off.is_empty())
+    }
+
     fn keep_on(&mut self) -> Result {
         self.enable_supplies()?;
         // The reset may have ended just now, or a neighbour may have turned the supplies on.

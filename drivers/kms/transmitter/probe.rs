@@ -4,6 +4,7 @@
 
 use super::{
     ddc::Ddc,
+    input,
     power::{sleep_before, Power},
     quirks,
     sink::{Input, Port, Sink},
@@ -46,7 +47,7 @@ impl<C: Chip> pm::Sleep for Registration<C> {
         self.0.with_chip(|state| {
             state.sleep = Sleep::Asleep;
             if let Some(hardware) = &mut state.hardware {
-                self.0.power_down(hardware);
+                self.0.power_down(hardware, &self.0.dark);
             }
         });
     }
@@ -59,20 +60,6 @@ impl<C: Chip> pm::Sleep for Registration<C> {
         });
         // Without the line, the chip is polled.
         let _ = self.0.tend_irq();
-    }
-}
-
-impl<C: Chip> Transmitter<C> {
-    /// Turns every output off and cuts the chip's power. What was wanted is kept for the resume.
-    pub(super) fn power_down(&self, hardware: &mut Hardware<C, Power>) {
-        // Neither failure is a reason to keep the system awake, and an outage has been logged.
-        let (darkened, unpowered) = hardware.power_down(&self.dark);
-        if let (Err(failure), false) = (darkened, hardware.outage.is_lost()) {
-            dev_warn!(self.dev, "cannot turn the outputs off: {failure}\n");
-        }
-        if let Err(error) = unpowered {
-            dev_warn!(self.dev, "cannot power the chip down ({error:?})\n");
-        }
     }
 }
 
@@ -139,7 +126,7 @@ fn find_parked<C: Chip>(
 
 /// Makes the bridges of `input`, whose `first` output gets the head. That is not added yet.
 fn make_pipeline<C: Chip>(first: &Output<C>, input: &Input<'_>) -> Result<Pipeline<C>> {
-    let timings = Some((first.board().edge(first.index), C::Board::SETUP_HOLD_PS));
+    let timings = Some((first.sampling().controller_edge(), C::Board::SETUP_HOLD_PS));
     let mut bridges = KVec::new();
     let mut make = |node, timings, output, is_head: bool| -> Result {
         let ops = OutputBridge { output, is_head };
@@ -217,7 +204,12 @@ impl<'a, C: Chip> Probe<'a, C> {
         let mut state = this.state.lock();
         (state.dev, state.hardware, state.sleep) = (dev.into(), Some(hardware), Sleep::Awake);
         (state.storm, state.is_muted) = (Storm::default(), false);
+        (state.is_suspended, state.keeps_power) = (false, false);
+        // After parking, the controller still goes by these.
         state.pass_clock_on();
+        for first in Output::all(&this).filter(|output| output.is_first) {
+            state.pass_sampling_on(first.index, first.sampling());
+        }
         drop(state);
         Ok(Self {
             node: node.clone(),
@@ -236,7 +228,7 @@ impl<'a, C: Chip> Probe<'a, C> {
         access((*binding).as_mut().ok_or(ENODEV)?)
     }
 
-    /// Makes the folder `<driver>-<device>` in debugfs, and lets `fill` put files into it.
+    /// Makes the folder `<driver>-<device>` in debugfs with `input`, and lets `fill` add files.
     pub fn add_debugfs(
         &self,
         driver: &str,
@@ -244,7 +236,10 @@ impl<'a, C: Chip> Probe<'a, C> {
     ) -> Result {
         if cfg!(CONFIG_DEBUG_FS) {
             let name = CString::try_from_fmt(fmt!("{driver}-{}", Text(self.node.dev().name())))?;
-            let folder = Scope::dir(Ok::<_, Error>(self.handle()), &name, fill);
+            let folder = Scope::dir(Ok::<_, Error>(self.handle()), &name, |chip, dir| {
+                dir.read_write_callback_file(c"input", chip, &input::show, &input::store);
+                fill(chip, dir);
+            });
             let folder = KBox::pin_init(folder, GFP_KERNEL)?;
             self.with_binding(|binding| Ok(binding.debugfs.replace(folder)))?;
         }
@@ -336,7 +331,11 @@ impl<'a, C: Chip> Probe<'a, C> {
             }
         }
         sleep_before(dev, irq.and_then(|_| irq::provider(dev)));
-        this.state.lock().is_irq_lossy = irq.is_some_and(irq::Line::is_nested);
+        let mut state = this.state.lock();
+        state.is_irq_lossy = irq.is_some_and(irq::Line::is_nested);
+        // A chip without power may pull the line.
+        state.keeps_power |= irq.is_some();
+        drop(state);
         self.with_binding(|binding| {
             binding.irq = irq.map(|line| irq::Registration::new(dev, line, this.clone()));
             (binding.folders, binding.suppliers) = (folders, suppliers);
@@ -346,6 +345,8 @@ impl<'a, C: Chip> Probe<'a, C> {
             let why = "cannot take the line in interrupts";
             return Err(probe_error(dev, error, fmt!("{why}")));
         }
+        // Not `guard`, for which the I2C core would wait before it lets `remove()` run.
+        Transmitter::enable_runtime_pm(this, self.with_binding(|it| Ok(it.guard.clone()))?)?;
 
         // Nothing fails from here on. A controller may attach as soon as the lock is free.
         let (mut drm, mut is_stuck) = (this.drm.lock(), false);

@@ -45,6 +45,8 @@ impl<C: Chip> Transmitter<C> {
         }
         let work = this.state.lock().work.take();
         drop(work);
+        let pm = this.state.lock().pm.take();
+        drop(pm);
 
         // Have every new attach defer, and wait for the probes that may have made one.
         let was_registered = this.drm.lock().chip.take().is_some();
@@ -120,7 +122,7 @@ impl<C: Chip> Transmitter<C> {
         // Not under the lock: a regulator that one of those GPIOs switches may share our supply's.
         let hardware = this.state.lock().hardware.take();
         if let Some(mut hardware) = hardware {
-            this.power_down(&mut hardware);
+            this.power_down(&mut hardware, &this.dark);
         }
         binding.providers.clear();
 

@@ -20,7 +20,7 @@ use crate::{
         control, Board, Chip, ChipError, Half, Hardware, Link, Operation, OutputState, Property,
         Reading, Schedule, Status, Storm, Stream, Values, Watch,
     },
-    sys::{irq, now_us, DelayedWork, Folder, ModuleRef, NodeRef, UnbindGuard},
+    sys::{irq, now_us, pm, DelayedWork, Folder, ModuleRef, NodeRef, UnbindGuard},
 };
 use core::{
     mem::replace,
@@ -30,8 +30,8 @@ use kernel::{debugfs::Scope, new_mutex, sync::Mutex};
 
 /// One chip, for as long as its driver is bound, its bridges are parked, or DRM holds any of them.
 ///
-/// The bridges, the clock, the work item, the IRQ handler and the files in sysfs each hold an `Arc`
-/// to this, and are owned by it. `remove()` breaks those cycles.
+/// The bridges, the clock, the work item, the IRQ handler, runtime PM and the files in sysfs each
+/// hold an `Arc` to this, and are owned by it. `remove()` breaks those cycles.
 #[pin_data]
 pub(super) struct Transmitter<C: Chip> {
     /// For messages.
@@ -295,6 +295,12 @@ pub(super) struct State<C: Chip> {
     pub(super) wanted: KVec<OutputState>,
     pub(super) slots: KVec<Slot>,
     pub(super) sleep: Sleep,
+    /// Like `work`, this is `None` before the end of the probe, and from the start of the unbind.
+    pub(super) pm: Option<pm::Registration>,
+    /// Whether runtime PM has suspended the device.
+    pub(super) is_suspended: bool,
+    /// Whether the supplies must stay on for the chip's interrupt line or its clock output.
+    pub(super) keeps_power: bool,
     /// `None` before the end of the probe, and from the start of the unbind.
     pub(super) work: Option<DelayedWork<Transmitter<C>>>,
     /// When the work item is to go on with an attach, or with waiting for other drivers.
@@ -333,6 +339,9 @@ impl<C: Chip> Transmitter<C> {
             wanted,
             slots,
             sleep: Sleep::Awake,
+            pm: None,
+            is_suspended: false,
+            keeps_power: false,
             work: None,
             setup_at: None,
             storm: Storm::default(),
@@ -348,7 +357,10 @@ impl<C: Chip> Transmitter<C> {
             clock: None,
             module: None,
         })?;
-        let notes = KVec::from_elem(Notes::default(), outputs.len(), GFP_KERNEL)?;
+        let mut notes = KVec::from_elem(Notes::default(), outputs.len(), GFP_KERNEL)?;
+        for (notes, output) in notes.iter_mut().zip(outputs.iter()) {
+            notes.sampling = board.sampling(output.index);
+        }
         let this = pin_init!(Self {
             dev: dev.into(),
             board,
@@ -365,13 +377,14 @@ impl<C: Chip> Transmitter<C> {
         Arc::pin_init(this, GFP_KERNEL)
     }
 
-    /// Runs `access`, which may use the bus or make something due, then sets the work item's timer.
+    /// Runs `access`, which may use the bus or make something due. Runtime PM and the timer follow.
     ///
     /// Whoever only reads or notes something takes `state` directly.
     pub(super) fn with_chip<R>(&self, access: impl FnOnce(&mut State<C>) -> R) -> R {
         let mut state = self.state.lock();
         self.is_busy.store(true, Ordering::SeqCst);
         let result = access(&mut state);
+        state.follow_use();
         self.set_timer(&mut state);
         result
     }
@@ -380,6 +393,7 @@ impl<C: Chip> Transmitter<C> {
 impl<C: Chip> State<C> {
     /// Runs `operation` on a chip that is up to date, and logs when an outage begins or ends.
     fn execute(&mut self, operation: Operation<'_, C>) -> Result {
+        self.mark_busy();
         let hardware = self.hardware.as_mut().ok_or(ENODEV)?;
         if self.sleep == Sleep::Asleep {
             return Err(EBUSY);
@@ -418,12 +432,12 @@ impl<C: Chip> State<C> {
         value.ok_or(EIO)
     }
 
-    /// Brings the chip to `wanted`: now, or at the resume.
+    /// Brings the chip to `wanted`: now, or when it next gets power.
     ///
     /// A failure is logged, and a chip that it leaves lost is retried by the work item.
     pub(super) fn apply(&mut self) -> Result {
         self.hardware.as_mut().ok_or(ENODEV)?.mark_stale();
-        if self.sleep == Sleep::Asleep {
+        if self.sleep == Sleep::Asleep || self.stays_off() {
             return Ok(());
         }
         self.execute(&mut |_| Ok(()))?;

@@ -62,6 +62,7 @@ pub(crate) struct Source {
     /// What the port sends whatever it is asked for.
     layout: Option<Layout>,
     rising_edge: Option<bool>,
+    invert_clock: bool,
     double_clock: bool,
     embedded_sync: bool,
     sync_slave: bool,
@@ -113,6 +114,7 @@ impl Source {
             controller: (kind.build)(device, port)?,
             layout,
             rising_edge: endpoint.cell("pclk-sample").map(|edge| edge != 0),
+            invert_clock: endpoint.has("sim,invert-clock"),
             double_clock: endpoint.has("sim,double-clock"),
             embedded_sync: endpoint.cell("bus-type") == Some(6),
             sync_slave: endpoint.has("sim,sync-slave"),
@@ -134,7 +136,7 @@ impl Source {
         let sent = self.controller.signal(memory)?;
         Some(Signal {
             layout: self.layout.or(sent.layout),
-            rising_edge: self.rising_edge.unwrap_or(sent.rising_edge),
+            rising_edge: self.rising_edge.unwrap_or(sent.rising_edge) != self.invert_clock,
             double_clock: self.double_clock,
             embedded_sync: self.embedded_sync,
             sync_slave: self.sync_slave,

@@ -5,6 +5,7 @@
 pub(crate) mod controllers;
 mod faults;
 mod hotplug;
+mod idle;
 mod lifetimes;
 mod monitors;
 mod outages;

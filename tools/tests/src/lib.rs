@@ -17,6 +17,8 @@ mod ch7319;
 #[cfg(test)]
 mod ch8438;
 #[cfg(test)]
+mod clock;
+#[cfg(test)]
 mod compat;
 #[cfg(test)]
 mod controllers;

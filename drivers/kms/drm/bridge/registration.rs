@@ -12,7 +12,7 @@ use crate::{
 use core::{
     any::TypeId,
     mem::{self, offset_of},
-    sync::atomic::{AtomicPtr, Ordering::SeqCst},
+    sync::atomic::{AtomicPtr, AtomicU32, Ordering::SeqCst},
 };
 
 /// Returns the `DRM_BUS_FLAG_*` of an input that samples on `edge`.
@@ -69,7 +69,7 @@ impl Registration {
                 let timings = &mut (*this).timings;
                 timings.input_bus_flags = bus_flags(edge);
                 (timings.setup_time_ps, timings.hold_time_ps) = (setup_ps, hold_ps);
-                (*raw).timings = timings;
+                (*raw).timings = &raw mut (*this).timings;
             }
             (*raw).of_node = (*this).node.device_node();
             (*raw).interlace_allowed = true;
@@ -116,6 +116,18 @@ impl Registration {
         // SAFETY: The bridge is counted. Only the controller that has attached it reads the type,
         // while it sets its device up, which this thread is doing.
         unsafe { (*self.bridge.as_raw()).type_ = kind };
+    }
+
+    /// Changes the sampling edge that the controller finds in its next mode set.
+    pub(crate) fn set_edge(&self, edge: Edge) {
+        // SAFETY: The bridge is counted, and `timings` is null or points to its own field, which
+        // may be written. `atomic_check` loads this word atomically, and C reads it whole.
+        unsafe {
+            if let Some(timings) = NonNull::new((*self.bridge.as_raw()).timings.cast_mut()) {
+                AtomicU32::from_ptr(&raw mut (*timings.as_ptr()).input_bus_flags)
+                    .store(bus_flags(edge), SeqCst);
+            }
+        }
     }
 
     /// Tells the controller's connector, if that listens, of a new status.

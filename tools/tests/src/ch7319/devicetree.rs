@@ -61,6 +61,8 @@ fn bad_nodes() {
     for (text, words, judge) in properties {
         cases.push((dual(cases.len()).with(text), words, judge));
     }
+    let inverted = dual(cases.len()).input("chrontel,invert-clock;");
+    cases.push((inverted, "SDVO has no edge to choose", DriverAndSchema));
     assert_bad_nodes("dvdd-supply", &cases);
 }
 

@@ -11,6 +11,7 @@ mod quirks;
 mod range;
 mod register;
 mod retry;
+mod sampling;
 mod storm;
 
 /// The crate `kms` has these too, but `make mutants` plants its faults in what is included here.
@@ -22,9 +23,10 @@ mod driver {
     pub mod quirks;
     pub mod range;
     pub mod retry;
+    pub mod sampling;
     pub mod storm;
 
-    use kms::pure::{board, chip, mode, presence};
+    use kms::pure::{board, bus, chip, mode, presence};
 }
 
 use fastrand::Rng;

@@ -184,7 +184,7 @@ fn a_double_clock_a_falling_edge_and_skew() {
         for output in [VGA, LVDS] {
             let bus = bus(|b| (b.double_clock, b.edge, b.deskew) = (double_clock, edge, deskew));
             let mut rig = on(bus, output);
-            assert_eq!(rig.config.edge(output), edge);
+            assert_eq!(rig.config.sampling(output).controller_edge(), edge);
             assert!(rig.stage(output, fastest, Default::default()));
             let signal = rig.signal(output);
             (signal.double_clock, signal.skew_ps) = (double_clock, skew_ps);
@@ -217,4 +217,42 @@ fn a_pattern_replaces_the_pixels_and_outlasts_a_mode_set() {
     rig.driver.extras.pattern = 0;
     rig.apply();
     assert_eq!(rig.register(0x48), 0x18);
+}
+
+#[test]
+fn an_inverted_clock_turns_mcp_only_while_d2_is_idle() {
+    let edges = |config: &super::driver::config::Config, output| {
+        let sampling = config.sampling(output);
+        (
+            sampling.controller_edge(),
+            sampling.chip_edge(),
+            sampling.deskew,
+        )
+    };
+    let mut rig = on(bus(|_| ()), LVDS);
+    assert_eq!(
+        edges(&rig.config, LVDS),
+        (Edge::Rising, Edge::Rising, Some(0))
+    );
+    let tried = rig.config.sampling(LVDS).with("invert-clock=1").unwrap();
+    rig.config
+        .set_sampling(LVDS, tried.with("deskew=2").unwrap());
+    assert_eq!(
+        edges(&rig.config, LVDS),
+        (Edge::Rising, Edge::Falling, Some(2))
+    );
+    rig.driver.config = rig.config;
+    assert!(rig.stage(LVDS, panel_mode(), Default::default()));
+    rig.signal(LVDS).rising_edge = false;
+    rig.apply();
+    rig.check();
+
+    let mut two = rig.config;
+    two.panel.as_mut().unwrap().on_d1 = false;
+    assert_eq!(edges(&two, VGA), (Edge::Falling, Edge::Rising, Some(2)));
+    assert_eq!(edges(&two, LVDS), (Edge::Rising, Edge::Rising, None));
+    two.invert_d2 = true;
+    assert_eq!(edges(&two, LVDS), (Edge::Falling, Edge::Rising, None));
+    two.set_sampling(LVDS, two.sampling(LVDS).with("invert-clock=0").unwrap());
+    assert_eq!(edges(&two, VGA), (Edge::Falling, Edge::Rising, Some(2)));
 }

@@ -147,7 +147,8 @@ fn the_controller_is_told_the_wiring() {
             edge: Edge::Falling,
             ..PLAIN
         }
-        .edge(DVI),
+        .sampling(DVI)
+        .controller_edge(),
         Edge::Falling
     );
     assert_eq!(
@@ -289,6 +290,7 @@ fn any_sequence_is_refused_or_accepted_by_the_model() {
             embedded_sync: format.can_embed_sync() && rng.bool(),
             double_clock: rng.u8(..4) == 0,
             edge: rng.choice([Edge::Rising, Edge::Falling]).unwrap(),
+            invert_clock: rng.bool(),
             deskew: rng.i8(-7..=7),
             dac_gain: rng.bool(),
             charge_pump: rng.bool(),
@@ -339,4 +341,23 @@ fn any_sequence_is_refused_or_accepted_by_the_model() {
         shown.iter().all(|&count| count > 50),
         "too few were accepted: {shown:?}"
     );
+}
+
+#[test]
+fn another_edge_restarts_the_data_path_and_another_deskew_does_not() {
+    let mut rig = started(POLLED);
+    let states = rig.light(&[DVI], timing(XGA_60));
+    let mut set = |setting| {
+        rig.traffic();
+        rig.set_sampling(rig.config.sampling(DVI).with(setting).unwrap());
+        rig.apply(&states).unwrap();
+        assert_eq!(rig.config.sampling(DVI).controller_edge(), Edge::Rising);
+        rig.traffic().writes
+    };
+    assert_eq!(set("deskew=-2"), [(0x1d, 0x42)]);
+    assert_eq!(
+        set("invert-clock=1"),
+        [(0x48, 0x10), (0x1c, 0x04), (0x48, 0x18)]
+    );
+    assert_eq!(set("deskew=0"), [(0x1d, 0x48)]);
 }

@@ -35,6 +35,7 @@ pub const PLAIN: Config = Config {
     embedded_sync: false,
     double_clock: false,
     edge: Edge::Rising,
+    invert_clock: false,
     deskew: 0,
     dac_gain: false,
     charge_pump: false,
@@ -109,7 +110,7 @@ impl Rig {
             .0;
         self.port.pins.inputs[0] = Some(Signal {
             layout: Layout::by_code(format.code.0).or(Layout::by_name(name.to_str().unwrap())),
-            rising_edge: config.edge == Edge::Rising,
+            rising_edge: (config.edge == Edge::Rising) != config.invert_clock,
             double_clock: config.double_clock,
             embedded_sync: config.embedded_sync,
             ..Signal::test_picture(retimed.map_or(timing, timing_of), 0)

@@ -81,6 +81,7 @@ impl Bench {
             format,
             lanes: None,
             max_clock_khz: 135_000,
+            invert_clock: false,
             com: rng.choice([Com::High, Com::Low, Com::Gpio]).unwrap(),
             keyed: false,
             switch_delay: rng.u16(..8),
@@ -379,8 +380,17 @@ fn what_drm_is_told() {
         ..Bench::new(0).config
     };
     assert_eq!(
-        (config.edge(0), Config::SETUP_HOLD_PS),
+        (config.sampling(0).controller_edge(), Config::SETUP_HOLD_PS),
         (Edge::Rising, [3000, 2500])
+    );
+    let inverted = Config {
+        invert_clock: true,
+        ..config
+    }
+    .sampling(0);
+    assert_eq!(
+        (inverted.controller_edge(), inverted.deskew),
+        (Edge::Falling, None)
     );
     assert!(config.formats(0).eq([BusFormat::BGR888_1X24]));
     assert_eq!(config.watch(), Watch::Wait);

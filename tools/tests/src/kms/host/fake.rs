@@ -7,10 +7,11 @@ use fastrand::Rng;
 use kernel::error::{code::EIO, Error};
 use kms::pure::{
     board::{Board, OutputState, Watch},
-    bus::{BusFormat, Edge},
+    bus::BusFormat,
     chip::{Chip, ChipError},
     mode::{Mode, Refusal},
     presence::Status,
+    sampling::Sampling,
 };
 use std::{
     ffi::CStr,
@@ -82,6 +83,10 @@ pub struct State {
     pub pictures: [Picture; 2],
     pub is_powered: bool,
     pub was_on: bool,
+    /// Whether the devicetree names no supply.
+    pub is_always_on: bool,
+    /// Whether the board uses the chip for more than its pictures.
+    pub needs_power: bool,
     /// Whether there is a reset line that the driver has not pulsed yet.
     pub owes_reset: bool,
     /// Whether the driver has a picture that needs no stream.
@@ -178,6 +183,10 @@ impl Supplies for Fake {
         self.state().owes_reset
     }
 
+    fn has_supplies(&self) -> bool {
+        !self.state().is_always_on
+    }
+
     fn keep_on(&mut self) -> Result<(), Error> {
         let mut state = self.state();
         state.call(Call::KeepOn).map_err(|_| EIO)?;
@@ -221,6 +230,10 @@ impl Chip for Fake {
 
     fn has_own_picture(&self, _outputs: &[OutputState]) -> bool {
         self.state().has_pattern
+    }
+
+    fn needs_power(&self) -> bool {
+        self.state().needs_power
     }
 
     fn take_over(&mut self) -> Result<(), Fault> {
@@ -279,7 +292,7 @@ impl Board for NoBoard {
         std::iter::empty()
     }
 
-    fn edge(&self, _output: usize) -> Edge {
+    fn sampling(&self, _output: usize) -> Sampling {
         match *self {}
     }
 

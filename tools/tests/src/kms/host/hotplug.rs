@@ -417,3 +417,14 @@ fn a_bar_stops_the_polls_but_neither_their_timer_nor_the_answer_to_a_pulse() {
         }
     }
 }
+
+#[test]
+fn only_a_poll_that_asks_the_chip_needs_it() {
+    for bits in 0..8 {
+        let mut schedule = Schedule::default();
+        schedule.has_connector = bits & 1 != 0;
+        schedule.has_asked_chip = bits & 2 != 0;
+        schedule.is_polling_barred = bits & 4 != 0;
+        assert_eq!(schedule.needs_chip(), bits == 3, "{bits:03b}");
+    }
+}

@@ -397,3 +397,44 @@ fn a_dead_chip_loses_its_power_all_the_same_and_both_failures_are_told() {
     let calls = [PowerUp, PowerUp, PowerUp, Start, Apply, Detect];
     assert_eq!(rig.calls(), calls);
 }
+
+#[test]
+fn only_a_dark_chip_of_ours_that_answers_can_do_without_power() {
+    let state = |rig: &Rig| {
+        let (hardware, wanted) = (&rig.hardware, &rig.wanted);
+        (
+            hardware.is_in_use(wanted),
+            hardware.can_do_without_power(wanted),
+        )
+    };
+    const IN_USE: (bool, bool) = (true, false);
+    for found in [Found::Off, Found::Dark, Found::Lit] {
+        let mut rig = Rig::probed(found, true);
+        assert_eq!(state(&rig), IN_USE);
+        rig.run().unwrap();
+        assert_eq!(state(&rig), (found == Found::Lit, found != Found::Lit));
+    }
+
+    let mut rig = Rig::lost();
+    rig.want(0, None);
+    assert_eq!(state(&rig), IN_USE);
+    rig.run().unwrap();
+    assert_eq!(state(&rig), (false, true));
+    rig.fake.state().has_pattern = true;
+    assert_eq!(state(&rig), IN_USE);
+    rig.fake.state().has_pattern = false;
+    for (is_always_on, needs_power) in [(true, false), (false, true)] {
+        let mut fake = rig.fake.state();
+        (fake.is_always_on, fake.needs_power) = (is_always_on, needs_power);
+        drop(fake);
+        assert_eq!(state(&rig), (false, false));
+    }
+
+    assert!(!rig.hardware.is_off());
+    rig.power_down().unwrap();
+    assert!(rig.hardware.is_off());
+    rig.want(1, Some(25_175));
+    assert_eq!(state(&rig), IN_USE);
+    rig.run().unwrap();
+    assert!(!rig.hardware.is_off());
+}
