@@ -2,9 +2,11 @@
 
 //! Builds a [`World`] from a devicetree overlay.
 
+mod bindings;
 mod buses;
 pub mod darkness;
 pub mod expander;
+mod real;
 pub mod sink;
 pub mod socket;
 pub mod world;
@@ -21,7 +23,8 @@ use crate::{
     controllers::{self, clock::Clock, Source},
     displays::monitor::Monitor,
     files::{
-        devicetree::{self, Node, Tree},
+        compiler,
+        devicetree::{Node, Tree},
         panels::Named,
         paths,
     },
@@ -35,7 +38,6 @@ use std::{
     collections::BTreeSet,
     env, fs,
     path::{Path, PathBuf},
-    process::Command,
 };
 
 /// The modules of the chips' neighbours, by the ends of their `compatible`. Suppliers come first.
@@ -57,6 +59,8 @@ const NEIGHBOURS: [(&[&str], &str); 12] = [
 /// Each controller of `kernel/controllers.config` needs one of these.
 const SOC_MODULES: [&str; 2] = ["sim-registers", "mediatek-drm"];
 
+const MAX_CHIPS: usize = 256;
+
 pub struct Board {
     /// The whole flattened tree.
     pub blob: Vec<u8>,
@@ -69,6 +73,10 @@ pub struct Board {
     pub arguments: String,
     /// One or two.
     pub cpus: u8,
+    /// For an overlay on a real board: what the simulator has replaced or left out, a line each.
+    pub stand_ins: Vec<String>,
+    /// That board's own flattened tree, without the overlay and with it.
+    pub real_trees: Option<[Vec<u8>; 2]>,
 }
 
 /// Returns the number of CPUs that `CHRONTEL_CPUS` asks for.
@@ -130,6 +138,10 @@ fn add_chip(
     node: Node<'_>,
 ) -> Result<Vec<(Place, Jack)>> {
     let index = world.sockets.len();
+    ensure!(
+        index < MAX_CHIPS,
+        "the board has more than the limit of {MAX_CHIPS} chips"
+    );
     let mut socket = Socket::new(
         family,
         node.string("compatible").unwrap_or(""),
@@ -208,6 +220,24 @@ impl Board {
         Self::from_file(&path).with_context(|| format!("overlay '{}'", path.display()))
     }
 
+    /// Loads the display path that the overlay in the file `overlay` gives a real board. `base` is
+    /// that board's name in the kernel, or the path of its devicetree.
+    pub fn load_on(overlay: &str, base: &str) -> Result<Self> {
+        let bare = compiler::base(base).with_context(|| format!("base '{base}'"))?;
+        let load = || {
+            let advice =
+                "Is the overlay written for this board, and for this version of its devicetree?";
+            let whole = compiler::apply_to(&bare, Path::new(overlay), advice)?;
+            let (blob, stand_ins) = real::simulate(&Tree::parse(&whole)?)?;
+            anyhow::Ok(Self {
+                stand_ins,
+                real_trees: Some([bare, whole]),
+                ..Self::from_blob(blob)?
+            })
+        };
+        load().with_context(|| format!("overlay '{overlay}' on '{base}'"))
+    }
+
     /// Loads an overlay from its source.
     pub fn from_source(source: &str) -> Result<Self> {
         let file = tempfile::NamedTempFile::new()?;
@@ -228,58 +258,15 @@ impl Board {
 
     /// Returns what dt-schema has against each board; nothing for one that follows the bindings.
     pub fn check_bindings(boards: &[Self]) -> Result<Vec<String>> {
-        let folder = tempfile::tempdir()?;
-        let files: Vec<String> = (0..boards.len())
-            .map(|index| format!("{index}.dtb"))
-            .collect();
-        for (board, file) in boards.iter().zip(&files) {
-            fs::write(folder.path().join(file), &board.blob)?;
-        }
-        let output = Command::new(paths::top().join("scripts/bindings"))
-            .args(&files)
-            .current_dir(&folder)
-            .output()?;
-        ensure!(
-            matches!(output.status.code(), Some(0 | 1)),
-            "the check of the bindings did not finish ({})",
-            output.status
-        );
-
-        // dt-validate gives up on some properties of the wrong type, and skips the remaining files.
-        let log = String::from_utf8_lossy(&output.stderr);
-        if log.contains("Traceback") {
-            if let [_] = boards {
-                return Ok(vec![format!(
-                    "dt-schema cannot decode a property: {}",
-                    log.lines().last().unwrap_or("")
-                )]);
-            }
-            let (front, back) = boards.split_at(boards.len() / 2);
-            return Ok([Self::check_bindings(front)?, Self::check_bindings(back)?].concat());
-        }
-
-        // A finding starts with its file's name, and may go on for more lines.
-        let (mut findings, mut current) = (vec![String::new(); boards.len()], 0);
-        for mut line in log.lines() {
-            if let Some((index, rest)) = line.split_once(".dtb: ") {
-                (current, line) = (
-                    index
-                        .rsplit('/')
-                        .next()
-                        .and_then(|index| index.parse().ok())
-                        .unwrap_or(0),
-                    rest,
-                );
-            }
-            *findings
-                .get_mut(current)
-                .context("dt-validate names an unknown file")? += &format!("{line}\n");
-        }
-        Ok(findings)
+        bindings::check(boards)
     }
 
     fn from_file(path: &Path) -> Result<Self> {
-        let blob = devicetree::apply(path)?;
+        Self::from_blob(compiler::apply(path)?)
+    }
+
+    /// Loads a whole flattened tree of the simulator's machine.
+    pub fn from_blob(blob: Vec<u8>) -> Result<Self> {
         let tree = Tree::parse(&blob)?;
         let mut nodes: Vec<Node<'_>> = tree.nodes().filter(|node| node.is_enabled()).collect();
         nodes.sort_by_key(|node| (node.parent().and_then(bus_number), node.cell("reg")));
@@ -343,11 +330,13 @@ impl Board {
             )
             .collect();
         world.update();
-        let chosen = tree.nodes().next().and_then(|root| root.child("chosen"));
+        let chosen = tree.root().child("chosen");
         let arguments = chosen.and_then(|chosen| chosen.string("bootargs"));
         Ok(Self {
             arguments: arguments.unwrap_or("").into(),
             cpus: cpus()?,
+            stand_ins: vec![],
+            real_trees: None,
             blob,
             world,
             modules,

@@ -3,7 +3,7 @@
 //! Display controllers, as seen through their registers in the guest's memory.
 
 mod arcpgu;
-mod atmel;
+pub(crate) mod atmel;
 pub mod clock;
 mod fixture;
 mod lcdif;

@@ -2,7 +2,10 @@
 
 //! What the simulator reads from disk, and where it is.
 
+pub mod compiler;
 pub mod devicetree;
+mod flat;
 pub mod panels;
 pub mod paths;
 pub(crate) mod text;
+mod tool;

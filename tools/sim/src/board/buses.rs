@@ -39,7 +39,7 @@ impl Buses {
             self.switches.insert((above, address), [0; 2]);
             Link::Switch(address, node.cell("reg")?)
         } else {
-            let wires = (0..).map_while(|at| nth_wire(mux, "mux-gpios", at));
+            let wires = (0..u32::BITS as usize).map_while(|at| nth_wire(mux, "mux-gpios", at));
             mux.is_compatible(GPIO_MUX)
                 .then_some(Link::Lines(wires.collect(), node.cell("reg")?))?
         };
@@ -60,7 +60,7 @@ impl Buses {
                 Link::Lines(wires, number) => wires
                     .iter()
                     .enumerate()
-                    .all(|(bit, wire)| wire.is_active(lines) == ((number >> (bit % 32)) & 1 != 0)),
+                    .all(|(bit, wire)| wire.is_active(lines) == ((number >> bit) & 1 != 0)),
             };
             let below = self.branches.iter().filter(|(_, above, _)| *above == bus);
             reached.extend(

@@ -34,7 +34,7 @@ pub static KIND: Kind = Kind {
     },
 };
 
-const SOCS: [&str; 3] = [
+pub const SOCS: [&str; 3] = [
     "atmel,sama5d2-hlcdc",
     "atmel,sama5d3-hlcdc",
     "atmel,sama5d4-hlcdc",
@@ -120,7 +120,7 @@ impl Controller for Hlcdc {
             flags: polarities(!signals.has(HSPOL), !signals.has(VSPOL)),
         };
         let status = state(self.block).read(memory, SR);
-        status.has(PIXEL_CLK | SYNC | DISP).then(|| Signal {
+        (status.has(PIXEL_CLK | SYNC | DISP) && timing.clock_khz != 0).then(|| Signal {
             layout: Layout::by_name(match signals.bits(9, 8) {
                 0 => "RGB444_1X12",
                 1 => "RGB565_1X16",

@@ -86,7 +86,8 @@ impl Clock {
         }
     }
 
+    /// Never 0, as the models divide by it.
     pub fn khz(self, memory: &Memory) -> Option<u32> {
-        Some(self.hz(memory)?.saturating_add(500) / 1000)
+        Some(self.hz(memory)?.saturating_add(500) / 1000).filter(|&khz| khz != 0)
     }
 }

@@ -11,12 +11,19 @@ use crate::{
     wires::{layout::Layout, signal::Signal},
     Timing,
 };
+use anyhow::ensure;
 use vm_memory::{Bytes, GuestAddress, GuestAddressSpace};
 
 pub static KIND: Kind = Kind {
     compatible: "sim,display",
     modules: &["sim-display"],
     build: |device, port| {
+        ensure!(
+            port < PORTS,
+            "'{}' has no port {port}; its ports are 0 to {}",
+            device.name(),
+            PORTS - 1
+        );
         Ok(Box::new(Fixture(
             Block::of(device)?.0 + 64 * u64::from(port),
         )))
@@ -28,6 +35,9 @@ pub static SUB_DEVICE: Kind = Kind {
     compatible: "sim,display-port",
     ..KIND
 };
+
+/// `SIM_PORTS` of `fixture/display/display.h`.
+const PORTS: u32 = 16;
 
 /// `DRM_BUS_FLAG_PIXDATA_SAMPLE_NEGEDGE`.
 const SAMPLE_NEGEDGE: u32 = 1 << 2;

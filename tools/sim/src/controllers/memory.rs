@@ -96,7 +96,7 @@ impl Block {
 
     fn nth(device: Node<'_>, index: usize) -> Result<Self> {
         let address = device.cells("reg").get(2 * index).copied().map(u64::from);
-        let address = address.filter(|address| REGISTERS.contains(address));
+        let address = address.filter(|address| REGISTERS.contains(address) && address % 4 == 0);
         address.map(Self).with_context(|| {
             format!(
                 "'{}' needs a reg in the reserved RAM; see boards/machine.dts",

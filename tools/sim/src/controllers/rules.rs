@@ -83,6 +83,6 @@ pub fn install(memory: &Memory, rules: &[Rule]) {
         for (index, word) in (1 + 4 * u64::from(count)..).zip(words) {
             TABLE.write(memory, 4 * index, word);
         }
-        TABLE.write(memory, 0, count + 1);
+        TABLE.write(memory, 0, count.saturating_add(1));
     }
 }

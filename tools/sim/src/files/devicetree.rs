@@ -1,147 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Compiles overlays, and reads the tree that results.
+//! A devicetree, and the ways to look at its nodes.
 
-use crate::files::paths;
-use anyhow::{anyhow, ensure, Context, Result};
-use std::{fs, path::Path, process::Command};
+pub use super::compiler::{apply, extend};
 
-pub const MAX_OVERLAY_BYTES: u64 = 1 << 20;
-
-const FDT_MAGIC: [u8; 4] = [0xd0, 0x0d, 0xfe, 0xed];
-
-fn run(command: &mut Command) -> Result<()> {
-    let output = command
-        .output()
-        .with_context(|| format!("cannot run {:?}", command.get_program()))?;
-    ensure!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr).trim()
-    );
-    Ok(())
-}
-
-/// Compiles devicetree source as the kernel's build does.
-fn compile(source: &Path, includes: &Path, blob: &Path) -> Result<()> {
-    let expanded = blob.with_extension("i");
-    let mut cpp = Command::new("cpp");
-    cpp.args([
-        "-nostdinc",
-        "-undef",
-        "-D__DTS__",
-        "-x",
-        "assembler-with-cpp",
-    ]);
-    for folder in [
-        includes,
-        &paths::kernel_source()?.join("include"),
-        &paths::top(),
-        &paths::boards(),
-    ] {
-        cpp.arg("-I").arg(folder);
-    }
-    run(cpp.arg(source).arg("-o").arg(&expanded))?;
-    run(Command::new("dtc")
-        .args(["-@", "-q", "-I", "dts", "-o"])
-        .arg(blob)
-        .arg(&expanded))
-}
-
-/// Applies `overlay`, as source or compiled, to the machine. Returns the flattened tree.
-pub fn apply(overlay: &Path) -> Result<Vec<u8>> {
-    let bytes = crate::files::text::read(overlay, MAX_OVERLAY_BYTES)?;
-    let scratch = tempfile::tempdir()?;
-    let [machine, source, board] =
-        ["machine.dtb", "board.dtso", "board.dtbo"].map(|name| scratch.path().join(name));
-    compile(
-        &paths::boards().join("machine.dts"),
-        &paths::boards(),
-        &machine,
-    )?;
-    if bytes.starts_with(&FDT_MAGIC) {
-        fs::write(&board, bytes)?;
-    } else {
-        let text = crate::files::text::decode(&bytes)
-            .context("it is neither devicetree source nor a compiled overlay")?;
-        // The marker makes errors name the user's file, not our copy of it.
-        fs::write(
-            &source,
-            format!("# 1 {:?}\n{text}\n", overlay.display().to_string()),
-        )?;
-        compile(
-            &source,
-            overlay
-                .parent()
-                .filter(|p| p.is_dir())
-                .unwrap_or(Path::new(".")),
-            &board,
-        )?;
-    }
-    merge(&machine, &board).map_err(|error| {
-        anyhow!("{error}\nAn overlay starts with /plugin/; and can use the labels i2c0 to i2c15, gpio and display")
-    })
-}
-
-fn merge(tree: &Path, overlay: &Path) -> Result<Vec<u8>> {
-    let merged = tree.with_file_name("merged.dtb");
-    let mut fdtoverlay = Command::new("fdtoverlay");
-    run(fdtoverlay
-        .arg("-i")
-        .arg(tree)
-        .arg("-o")
-        .arg(&merged)
-        .arg(overlay))?;
-    Ok(fs::read(merged)?)
-}
-
-/// Applies the overlay with the source `text` to the flattened tree `blob`.
-pub fn extend(blob: &[u8], text: &str) -> Result<Vec<u8>> {
-    let scratch = tempfile::tempdir()?;
-    let [tree, source, overlay] =
-        ["tree.dtb", "more.dtso", "more.dtbo"].map(|name| scratch.path().join(name));
-    fs::write(&tree, blob)?;
-    fs::write(&source, text)?;
-    compile(&source, scratch.path(), &overlay)?;
-    merge(&tree, &overlay)
-}
-
-struct Entry {
-    name: String,
-    parent: Option<usize>,
-    properties: Vec<(String, Vec<u8>)>,
-}
+use super::flat::{self, Entry};
+use anyhow::{Context, Result};
+use std::{collections::BTreeMap, iter};
 
 /// A whole tree, with parents before their children.
-pub struct Tree(Vec<Entry>);
+pub struct Tree {
+    entries: Vec<Entry>,
+    phandles: BTreeMap<u32, usize>,
+}
 
 impl Tree {
-    /// Parses a tree that libfdt has written.
     pub fn parse(blob: &[u8]) -> Result<Self> {
-        let fdt = fdt::Fdt::new(blob).map_err(|error| anyhow!("{error}"))?;
-        let mut entries = Vec::new();
-        let mut pending = vec![(fdt.find_node("/").context("the tree has no root")?, None)];
-        while let Some((node, parent)) = pending.pop() {
-            let properties = node
-                .properties()
-                .map(|p| (p.name.into(), p.value.into()))
-                .collect();
-            let children: Vec<_> = node
-                .children()
-                .map(|child| (child, Some(entries.len())))
-                .collect();
-            entries.push(Entry {
-                name: node.name.into(),
-                parent,
-                properties,
-            });
-            pending.extend(children.into_iter().rev());
+        let mut tree = Self {
+            entries: flat::parse(blob)?,
+            phandles: BTreeMap::new(),
+        };
+        let phandle = |node: Node<'_>| Some((node.cell("phandle")?, node.index));
+        tree.phandles = tree.nodes().filter_map(phandle).collect();
+        Ok(tree)
+    }
+
+    pub fn root(&self) -> Node<'_> {
+        Node {
+            tree: self,
+            index: 0,
         }
-        Ok(Self(entries))
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
-        (0..self.0.len()).map(|index| Node { tree: self, index })
+        (0..self.entries.len()).map(|index| Node { tree: self, index })
     }
 }
 
@@ -159,7 +51,7 @@ impl PartialEq for Node<'_> {
 
 impl<'a> Node<'a> {
     fn entry(self) -> &'a Entry {
-        &self.tree.0[self.index]
+        &self.tree.entries[self.index]
     }
 
     /// Its place in the tree, which no other node has.
@@ -180,10 +72,37 @@ impl<'a> Node<'a> {
         self.entry().parent.map(|index| Self { index, ..self })
     }
 
+    /// This node, its parent, and so on up to the root.
+    pub fn ancestry(self) -> impl Iterator<Item = Self> {
+        iter::successors(Some(self), |node| node.parent())
+    }
+
     pub fn children(self) -> impl Iterator<Item = Self> {
-        self.tree
-            .nodes()
-            .filter(move |node| node.entry().parent == Some(self.index))
+        let children = self.entry().children.iter();
+        children.map(move |&index| Self { index, ..self })
+    }
+
+    /// This node and all below it.
+    pub fn subtree(self) -> Vec<Self> {
+        let below = self.children().flat_map(Self::subtree);
+        iter::once(self).chain(below).collect()
+    }
+
+    /// Its full name, as in `/soc/i2c@7e804000`.
+    pub fn location(self) -> String {
+        let mut names = Vec::from_iter(self.ancestry().map(Self::name));
+        names.reverse();
+        names.join("/")
+    }
+
+    /// How a user would refer to it: by a label, or else by its full name.
+    pub fn title(self) -> String {
+        let location = self.location();
+        let label = self.tree.root().child("__symbols__").and_then(|symbols| {
+            let mut labels = symbols.property_names();
+            labels.find(|label| symbols.string(label) == Some(&location))
+        });
+        label.map_or(location, |label| format!("&{label}"))
     }
 
     pub fn child(self, name: &str) -> Option<Self> {
@@ -199,18 +118,11 @@ impl<'a> Node<'a> {
     }
 
     pub fn property_names(self) -> impl Iterator<Item = &'a str> {
-        self.entry()
-            .properties
-            .iter()
-            .map(|(name, _)| name.as_str())
+        self.entry().properties.keys().map(String::as_str)
     }
 
     pub fn bytes(self, name: &str) -> Option<&'a [u8]> {
-        self.entry()
-            .properties
-            .iter()
-            .find(|(known, _)| known == name)
-            .map(|(_, value)| value.as_slice())
+        self.entry().properties.get(name).map(Vec::as_slice)
     }
 
     pub fn has(self, name: &str) -> bool {
@@ -225,7 +137,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn cell(self, name: &str) -> Option<u32> {
-        self.cells(name).first().copied()
+        Some(u32::from_be_bytes(*self.bytes(name)?.first_chunk()?))
     }
 
     /// The typical value of a number in a `panel-timing`, which may have a least and a greatest too.
@@ -256,16 +168,41 @@ impl<'a> Node<'a> {
         matches!(self.string("status"), None | Some("okay" | "ok"))
     }
 
+    /// Whether it is enabled, and all above it are too.
+    pub fn is_live(self) -> bool {
+        self.ancestry().all(Self::is_enabled)
+    }
+
     /// The node that the first cell of a property points to.
     pub fn reference(self, name: &str) -> Option<Self> {
         self.nth_reference(name, 0)
     }
 
     pub fn nth_reference(self, name: &str, index: usize) -> Option<Self> {
-        let phandle = *self.cells(name).get(index)?;
-        self.tree
-            .nodes()
-            .find(|node| node.cell("phandle") == Some(phandle))
+        self.by_phandle(*self.cells(name).get(index)?)
+    }
+
+    pub fn by_phandle(self, phandle: u32) -> Option<Self> {
+        let index = *self.tree.phandles.get(&phandle)?;
+        Some(Self { index, ..self })
+    }
+
+    /// Splits a list such as `clocks` into providers and their arguments, which the providers count
+    /// in the property `count`. An entry of 0 has no provider. Returns `None` for a broken list.
+    pub fn specifiers(self, name: &str, count: &str) -> Option<Vec<(Option<Self>, Vec<u32>)>> {
+        let (cells, mut list) = (self.cells(name), Vec::new());
+        let mut rest = cells.as_slice();
+        while let Some((&phandle, after)) = rest.split_first() {
+            let provider = self.by_phandle(phandle);
+            let length = match phandle {
+                0 => 0,
+                _ => provider?.cell(count)?,
+            };
+            let arguments;
+            (arguments, rest) = after.split_at_checked(length as usize)?;
+            list.push((provider, arguments.into()));
+        }
+        Some(list)
     }
 
     pub fn endpoint(self, port: u32) -> Option<Self> {
@@ -294,12 +231,12 @@ impl<'a> Node<'a> {
             let is_end = node.is_connector()
                 || node.child("panel-timing").is_some()
                 || super::panels::Named::of(node).is_some();
-            node.endpoint(port + 1)
+            node.endpoint(port.checked_add(1)?)
                 .filter(|_| !is_end)?
                 .remote()?
                 .owner()
         };
-        std::iter::successors(self.remote().and_then(Self::owner), next)
+        iter::successors(self.remote().and_then(Self::owner), next)
             .map(|(node, _)| node)
             .take(LONGEST)
             .collect()

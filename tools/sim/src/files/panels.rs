@@ -12,6 +12,9 @@ static SOURCE: LazyLock<String> = LazyLock::new(|| {
         .unwrap_or_default()
 });
 
+/// Each `compatible` costs a search of that file, and no real node has so many.
+const MOST_NAMES: usize = 8;
+
 /// What a panel's name tells of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Named {
@@ -62,6 +65,7 @@ impl Named {
         let has_input = node.endpoint(0).is_some() && !node.is_connector();
         let mut names = node
             .strings("compatible")
+            .take(MOST_NAMES)
             .filter(|name| has_input && name.contains(','));
         names.find_map(Self::find)
     }

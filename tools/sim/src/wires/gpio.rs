@@ -141,8 +141,10 @@ pub fn wire(node: Node<'_>, property: &str) -> Option<Wire> {
     nth_wire(node, property, 0)
 }
 
-/// The lines that switch the supplies of a device.
-pub fn supply_switches(node: Node<'_>) -> Vec<Wire> {
+/// The lines that switch the supplies of a device, or those that feed them.
+pub fn supply_switches<'a>(node: Node<'a>) -> Vec<Wire> {
+    /// More regulators than this in a row are a loop.
+    const LONGEST_CHAIN: usize = 8;
     let supplies = node
         .property_names()
         .filter(|name| name.ends_with("-supply"));
@@ -154,7 +156,11 @@ pub fn supply_switches(node: Node<'_>) -> Vec<Wire> {
         })
     };
     supplies
-        .filter_map(|name| switch(node.reference(name)?))
+        .flat_map(|name| {
+            let above = |regulator: &Node<'a>| regulator.reference("vin-supply");
+            std::iter::successors(node.reference(name), above).take(LONGEST_CHAIN)
+        })
+        .filter_map(switch)
         .collect()
 }
 

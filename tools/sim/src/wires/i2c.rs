@@ -37,7 +37,7 @@ pub const GPIO_MUX: &str = "i2c-mux-gpio";
 pub const LIMITED_ADAPTER: &str = "sim,i2c";
 
 /// How many buses the machine has.
-const ROOTS: usize = 16;
+pub const ROOTS: usize = 16;
 
 /// More buses than this above one are a loop.
 const DEEPEST: usize = 8;
@@ -59,7 +59,8 @@ pub fn root_number(node: Node<'_>) -> Option<usize> {
     let root = std::iter::successors(Some(node), |&bus| upstream(bus))
         .take(DEEPEST)
         .find(|bus| bus.is_compatible("virtio,device22"))?;
-    Some((root.parent()?.cell("reg")?.checked_sub(0xa00_0400)? / 0x200) as usize)
+    let slot = root.parent()?.cell("reg")?.checked_sub(0xa00_0400)? / 0x200;
+    Some(slot as usize).filter(|&slot| slot < ROOTS)
 }
 
 /// The number of a bus: that in its label, or a higher one if it hangs off another.
