@@ -26,7 +26,7 @@ use crate::{
         compiler,
         devicetree::{Node, Tree},
         panels::Named,
-        paths,
+        paths, time,
     },
     wires::{
         gpio::{self, first_line, interrupt, supply_switches, wire},
@@ -228,11 +228,15 @@ impl Board {
             let advice =
                 "Is the overlay written for this board, and for this version of its devicetree?";
             let whole = compiler::apply_to(&bare, Path::new(overlay), advice)?;
-            let (blob, stand_ins) = real::simulate(&Tree::parse(&whole)?)?;
+            let tree = Tree::parse(&whole)?;
+            let (source, stand_ins) =
+                time::limited("following its links", move || real::simulate(&tree))?;
+            let blob =
+                compiler::compile_tree(&source).context("cannot copy it to the simulator")?;
             anyhow::Ok(Self {
                 stand_ins,
                 real_trees: Some([bare, whole]),
-                ..Self::from_blob(blob)?
+                ..Self::wire_up(blob)?
             })
         };
         load().with_context(|| format!("overlay '{overlay}' on '{base}'"))
@@ -262,7 +266,11 @@ impl Board {
     }
 
     fn from_file(path: &Path) -> Result<Self> {
-        Self::from_blob(compiler::apply(path)?)
+        Self::wire_up(compiler::apply(path)?)
+    }
+
+    fn wire_up(blob: Vec<u8>) -> Result<Self> {
+        time::limited("following its links", || Self::from_blob(blob))
     }
 
     /// Loads a whole flattened tree of the simulator's machine.

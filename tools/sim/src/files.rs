@@ -8,4 +8,5 @@ mod flat;
 pub mod panels;
 pub mod paths;
 pub(crate) mod text;
+pub(crate) mod time;
 mod tool;

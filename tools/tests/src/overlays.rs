@@ -2,7 +2,12 @@
 
 //! `Documentation/overlays`, each on the mainline devicetree of its board.
 
+mod boots;
+mod own;
+
 mod host {
+    mod bases;
+
     use sim::files::{
         devicetree::{Node, Tree},
         paths,
@@ -80,10 +85,6 @@ mod host {
             .collect()
     }
 
-    fn is_live(node: Node) -> bool {
-        iter::successors(Some(node), |node| node.parent()).all(Node::is_enabled)
-    }
-
     fn by_phandle(tree: &Tree, phandle: u32) -> Node<'_> {
         let mut nodes = tree.nodes();
         nodes.find(|n| n.cell("phandle") == Some(phandle)).unwrap()
@@ -142,7 +143,7 @@ mod host {
     fn conflicts<'a>(tree: &'a Tree, board: &Mainline) -> BTreeMap<Pin<'a>, BTreeSet<&'a str>> {
         let mut claims = BTreeMap::<_, BTreeSet<_>>::new();
         let devices = tree.nodes().filter(|node| node.name() != "__symbols__");
-        for node in devices.filter(|&node| is_live(node)) {
+        for node in devices.filter(|&node| node.is_live()) {
             // A node such as one LED belongs to the device above it.
             let mut above = iter::successors(Some(node), |node| node.parent());
             let device = above.find(|node| node.has("compatible")).unwrap();
@@ -163,7 +164,7 @@ mod host {
         let far = near.remote().unwrap();
         assert!(far.remote() == Some(near), "{}: one way", node.name());
         let (device, port) = far.owner().unwrap();
-        assert!(is_live(device), "{} is disabled", device.name());
+        assert!(device.is_live(), "{} is disabled", device.name());
         (device, port)
     }
 
@@ -190,7 +191,7 @@ mod host {
 
         let controller = tree.nodes().find(|n| n.is_compatible(board.controller));
         let controller = controller.unwrap();
-        assert!(is_live(controller));
+        assert!(controller.is_live());
         assert_eq!(muxed(&tree, controller).len(), width + timing_lines);
         let (path, port) = beyond(controller, board.port);
         let bridge = iter::successors(Some(path), |node| node.parent())
@@ -205,7 +206,7 @@ mod host {
                 continue;
             }
             let ddc = connector.reference("ddc-i2c-bus").unwrap();
-            assert!(is_live(ddc), "{output} has no DDC");
+            assert!(ddc.is_live(), "{output} has no DDC");
             users.push(ddc);
         }
         for user in users {

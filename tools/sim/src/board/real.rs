@@ -11,10 +11,7 @@ mod pins;
 
 use crate::{
     chips::FAMILIES,
-    files::{
-        compiler,
-        devicetree::{Node, Tree},
-    },
+    files::devicetree::{Node, Tree},
 };
 use anyhow::{bail, ensure, Context, Result};
 use controller::Controller;
@@ -88,8 +85,8 @@ fn arguments(tree: &Tree) -> String {
     Vec::from_iter(all.unwrap_or("").split_whitespace().filter(matters)).join(" ")
 }
 
-/// Returns the flattened tree that stands in for `tree`, and a line for each thing that differs.
-pub fn simulate(tree: &Tree) -> Result<(Vec<u8>, Vec<String>)> {
+/// Returns the source of the tree that stands in for `tree`, and a line for each thing that differs.
+pub fn simulate(tree: &Tree) -> Result<(String, Vec<String>)> {
     let chips = chips(tree);
     ensure!(
         !chips.is_empty(),
@@ -122,11 +119,10 @@ pub fn simulate(tree: &Tree) -> Result<(Vec<u8>, Vec<String>)> {
         controller.source(),
         copy::bytes(format!("{}\0", arguments(tree)).as_bytes())
     );
-    let blob = compiler::compile_tree(&source).context("cannot copy it to the simulator")?;
     let rest = "pins are checked for clashes, but their functions are not simulated, \
         and neither is the rest of the board";
     Ok((
-        blob,
+        source,
         [controller.notes(), copy.notes, vec![rest.into()]].concat(),
     ))
 }

@@ -9,6 +9,7 @@ use super::{
 use anyhow::{bail, ensure, Context, Result};
 use std::{
     fs,
+    os::unix::fs::FileTypeExt,
     path::{Path, PathBuf},
 };
 
@@ -20,7 +21,8 @@ const MAX_OVERLAY_NODES: usize = 4096;
 /// Compiles devicetree source as the kernel's build does.
 fn compile(source: &str, includes: &Path, limit: u64) -> Result<Vec<u8>> {
     let scratch = tempfile::tempdir()?;
-    let [file, expanded, blob] = ["dts", "i", "dtb"].map(|name| scratch.path().join(name));
+    let [file, expanded, blob, list] =
+        ["dts", "i", "dtb", "d"].map(|name| scratch.path().join(name));
     fs::write(&file, source)?;
     let linux = paths::kernel_source()?;
     let folders = [
@@ -40,8 +42,14 @@ fn compile(source: &str, includes: &Path, limit: u64) -> Result<Vec<u8>> {
     })?;
     tool::run("dtc", |dtc| {
         dtc.args(["-@", "-q", "-I", "dts", "-O", "dtb", "-i"]);
-        dtc.arg(includes).arg("-o").arg(&blob).arg(&expanded)
+        dtc.arg(includes).arg("-d").arg(&list);
+        dtc.arg("-o").arg(&blob).arg(&expanded)
     })?;
+    // dtc takes the first byte of /dev/zero for the end of the source, and drops the rest.
+    for name in String::from_utf8_lossy(&fs::read(list)?).split_whitespace() {
+        let is_device = fs::metadata(name).is_ok_and(|file| file.file_type().is_char_device());
+        ensure!(!is_device, "it includes {name}, which is a device");
+    }
     text::read(&blob, limit).context("once compiled")
 }
 

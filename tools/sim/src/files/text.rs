@@ -2,29 +2,20 @@
 
 //! Files as users hand them over.
 
-use anyhow::{anyhow, ensure, Context, Result};
-use std::{fs::File, io::Read, path::Path, sync::mpsc, thread, time::Duration};
+use super::time;
+use anyhow::{ensure, Context, Result};
+use std::{fs::File, io::Read, path::Path};
 
-/// For reading one file, and for one run of a tool on it.
-pub const TIME_LIMIT: Duration = Duration::from_secs(10);
-
-pub fn too_slow() -> String {
-    format!("takes longer than the limit of {} s", TIME_LIMIT.as_secs())
-}
-
-/// Reads a file of at most `limit` bytes. It may be a pipe.
+/// Reads a file of at most `limit` bytes. It may be a pipe, which can block even when it is opened.
 pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let (path, (sender, receiver)) = (path.to_owned(), mpsc::channel());
-    // Even opening a pipe can block for good. Then this thread is left behind.
-    thread::spawn(move || {
+    let path = path.to_owned();
+    let bytes = time::limited("waiting for its data", move || {
         let mut bytes = Vec::new();
-        let read = File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes));
-        sender.send(read.map(|_| bytes))
-    });
-    let bytes = receiver
-        .recv_timeout(TIME_LIMIT)
-        .map_err(|_| anyhow!("reading it {}; is it a pipe that stays open?", too_slow()))?
-        .context("cannot read it")?;
+        File::open(path)
+            .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+            .context("cannot read it")?;
+        Ok(bytes)
+    })?;
     ensure!(
         bytes.len() as u64 <= limit,
         "it is larger than the limit of {} KiB",

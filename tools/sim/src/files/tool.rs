@@ -2,7 +2,7 @@
 
 //! Runs the devicetree tools within limits, as an overlay can make them read or write without end.
 
-use super::text::{self, TIME_LIMIT};
+use super::time;
 use anyhow::{bail, Context, Result};
 use std::{
     io::{Read, Seek},
@@ -34,7 +34,7 @@ pub fn run(program: &str, prepare: impl FnOnce(&mut Command) -> &mut Command) ->
     // `timeout` ends the program's children too.
     let mut command = Command::new("timeout");
     command
-        .args(["--signal=KILL", &TIME_LIMIT.as_secs().to_string()])
+        .args(["--signal=KILL", &time::LIMIT.as_secs().to_string()])
         .args(["prlimit", "--core=0"])
         .arg(format!("--as={}", MEMORY_MIB << 20))
         .arg(format!("--fsize={}", OUTPUT_MIB << 20))
@@ -53,10 +53,10 @@ pub fn run(program: &str, prepare: impl FnOnce(&mut Command) -> &mut Command) ->
     log.rewind()?;
     log.take(LOG_BYTES).read_to_end(&mut bytes)?;
     let said = String::from_utf8_lossy(&bytes);
-    if start.elapsed() >= TIME_LIMIT {
+    if start.elapsed() >= time::LIMIT {
         bail!(
             "{program} {}; is an included file a pipe, or does a macro grow without end?",
-            text::too_slow()
+            time::too_slow()
         );
     } else if NO_MEMORY.iter().any(|words| said.contains(words)) {
         bail!(

@@ -4,5 +4,6 @@ mod boards;
 mod controllers;
 mod edid;
 mod lanes;
+mod limits;
 mod parsers;
 mod verdict;

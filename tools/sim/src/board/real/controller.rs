@@ -15,8 +15,8 @@ struct Part {
     file: &'static str,
     /// What that file is a model of.
     model: &'static str,
-    /// The port that has the parallel pins.
-    port: u32,
+    /// The port that has the parallel pins, and its number in older devicetrees.
+    ports: &'static [u32],
     /// The label of the clock that makes the pixel clock.
     clock: &'static str,
     /// The other devices that the driver needs, each by the names that it can have.
@@ -27,7 +27,7 @@ const PLAIN: Part = Part {
     compatible: "",
     file: "",
     model: "",
-    port: 0,
+    ports: &[0],
     clock: "pixel_clock",
     needs: &[],
 };
@@ -48,7 +48,7 @@ static PARTS: [Part; 8] = [
         compatible: "ti,am625-dss",
         file: "tidss",
         model: "the DSS of an AM62",
-        port: 1,
+        ports: &[1],
         ..PLAIN
     },
     Part {
@@ -81,6 +81,7 @@ static PARTS: [Part; 8] = [
         compatible: "mediatek,mt8183-dpi",
         file: "mediatek",
         model: "the external pipeline of an MT8183",
+        ports: &[1, 0],
         needs: &[&["mediatek,mt8183-mmsys"], &["mediatek,mt8183-disp-mutex"]],
         ..PLAIN
     },
@@ -126,10 +127,10 @@ impl<'a> Controller<'a> {
         ensure_live(device, "the display controller")?;
         ensure_live(endpoint, "the display controller's endpoint")?;
         ensure!(
-            port == part.port,
+            part.ports.contains(&port),
             "{} has its parallel pins on port {}, not on port {port}",
             device.title(),
-            part.port
+            part.ports[0]
         );
         let helper = |names: &&[&str]| {
             let is_it = |node: &Node<'_>| names.iter().any(|name| node.is_compatible(name));

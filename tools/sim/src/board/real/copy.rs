@@ -4,6 +4,9 @@
 //!
 //! A node is first placed, empty, so that others can refer to it. Its properties follow later.
 
+mod buses;
+mod power;
+
 use super::{
     controller::Controller,
     ensure_live, follow,
@@ -15,7 +18,6 @@ use crate::{
         devicetree::{Node, Tree},
         panels::Named,
     },
-    wires::i2c::{GPIO_MUX, ROOTS, SWITCH},
 };
 use anyhow::{ensure, Context, Result};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -48,12 +50,7 @@ const LEFT_OUT: [&str; 9] = [
     "resets",
 ];
 
-/// What a stand-in for a regulator keeps.
-const OF_REGULATORS: [&str; 3] = ["regulator-always-on", "regulator-boot-on", "vin-supply"];
-
 const MAX_DEVICES: usize = 256;
-
-const BUS_CELLS: &str = "#address-cells = <1>; #size-cells = <0>;";
 
 /// The label of a node's copy.
 pub fn label(node: Node<'_>) -> String {
@@ -83,15 +80,6 @@ fn is_known_sink(node: Node<'_>) -> bool {
     ];
     let mut names = others.iter().chain(&sink::AMPLIFIERS);
     node.is_connector() || Named::of(node).is_some() || names.any(|it| node.is_compatible(it))
-}
-
-/// The bindings call a bus `i2c`, and drivers have that in their names.
-fn is_i2c_bus(node: Node<'_>) -> bool {
-    let is_channel = node
-        .parent()
-        .is_some_and(|mux| mux.has("i2c-parent") || mux.is_compatible(SWITCH));
-    let mut names = node.strings("compatible").chain([node.name()]);
-    is_channel || names.any(|name| name.contains("i2c"))
 }
 
 pub struct Copied<'a> {
@@ -180,26 +168,6 @@ impl<'a, 'c> Copier<'a, 'c> {
         self.count(node)
     }
 
-    fn place_on_bus(&mut self, node: Node<'a>) -> Result<()> {
-        let (bus, address) = (
-            node.parent().context("the root is on no bus")?,
-            node.cell("reg"),
-        );
-        let label = self.bus(bus, &format!("the I2C bus of {}", node.title()))?;
-        let mut others = bus
-            .children()
-            .filter(|&other| other != node && other.is_enabled());
-        if let Some(other) = others.find(|other| other.cell("reg") == address) {
-            anyhow::bail!(
-                "{} and {} have the same I2C address",
-                node.title(),
-                other.title()
-            );
-        }
-        self.place(node, &label, node.name(), |_| true);
-        self.count(node)
-    }
-
     /// Copies a device with all that is below it, and returns its label.
     fn device(&mut self, node: Node<'a>, is_on_bus: bool) -> Result<String> {
         if !self.labels.contains_key(&node.index()) {
@@ -213,79 +181,6 @@ impl<'a, 'c> Copier<'a, 'c> {
             }
         }
         Ok(label(node))
-    }
-
-    /// Returns the label of what stands for an I2C bus.
-    fn bus(&mut self, bus: Node<'a>, role: &str) -> Result<String> {
-        if let Some(label) = self.labels.get(&bus.index()) {
-            return Ok(label.clone());
-        }
-        ensure!(is_i2c_bus(bus), "{}, {role}, is no I2C bus", bus.title());
-        ensure_live(bus, role)?;
-        let has_model = |mux: &Node<'_>| mux.is_compatible(SWITCH) || mux.is_compatible(GPIO_MUX);
-        let Some(mux) = bus.parent().filter(has_model) else {
-            return self.own_bus(bus);
-        };
-        if !self.labels.contains_key(&mux.index()) {
-            match mux.is_compatible(SWITCH) {
-                true => self.place_on_bus(mux)?,
-                false => self.place_at_root(mux, |_| true)?,
-            }
-        }
-        self.place(bus, &label(mux), bus.name(), |_| true);
-        self.count(bus)?;
-        Ok(label(bus))
-    }
-
-    /// Gives `bus` one of the machine's buses, with the number of its alias if it has one.
-    fn own_bus(&mut self, bus: Node<'a>) -> Result<String> {
-        let mux = bus.parent().filter(|_| !bus.has("compatible"));
-        if let Some(above) = mux.and_then(|mux| mux.reference("i2c-parent")) {
-            ensure_live(above, &format!("the I2C bus above {}", bus.title()))?;
-        }
-        for name in bus.property_names().filter(|name| is_gpio_list(bus, name)) {
-            for specifier in lines::gpios(bus, name)? {
-                Self::check_line(bus, name, &specifier)?;
-            }
-        }
-
-        let (aliases, location) = (self.tree.root().child("aliases"), bus.location());
-        let alias = |number: usize| aliases?.string(&format!("i2c{number}"));
-        let free = (0..ROOTS).filter(|number| !self.buses.contains(number));
-        let number = free
-            .min_by_key(|&number| (alias(number) != Some(&location), alias(number).is_some()))
-            .with_context(|| format!("it needs more than the simulator's {ROOTS} I2C buses"))?;
-        let label = format!("i2c{number}");
-        self.buses.insert(number);
-        self.labels.insert(bus.index(), label.clone());
-        self.add(&label, BUS_CELLS);
-        let what = match mux {
-            Some(mux) => format!("a channel of {}", kind(mux)),
-            None => kind(bus).into(),
-        };
-        self.note(format!(
-            "{} ({what}) is the simulator's I2C bus {number}",
-            bus.title()
-        ));
-        mux.into_iter()
-            .chain([bus])
-            .try_for_each(|node| self.count(node))?;
-        Ok(label)
-    }
-
-    fn note_others_on_buses(&mut self) {
-        let buses = self
-            .done
-            .devices
-            .iter()
-            .filter(|node| !node.has("i2c-parent") && is_i2c_bus(**node));
-        let others = buses.flat_map(|bus| bus.children()).filter(|node| {
-            node.is_enabled() && node.has("compatible") && !self.done.devices.contains(node)
-        });
-        let notes = Vec::from_iter(
-            others.map(|node| format!("{} ({}) is left off its I2C bus", node.title(), kind(node))),
-        );
-        self.done.notes.extend(notes);
     }
 
     fn note_loose_ends(&mut self) {
@@ -343,56 +238,6 @@ impl<'a, 'c> Copier<'a, 'c> {
             cells.push(format!("&gpio {own} {flags}"));
         }
         Ok(format!("<{}>", cells.join(" ")))
-    }
-
-    /// Copies a `regulator-fixed`. One stands in for any other regulator.
-    fn regulator(&mut self, node: Node<'a>) -> Result<String> {
-        if node.is_compatible("regulator-fixed") || self.labels.contains_key(&node.index()) {
-            return self.device(node, false);
-        }
-        self.place_at_root(node, |name| OF_REGULATORS.contains(&name))?;
-        let name = node.string("regulator-name").unwrap_or(node.name());
-        let name = bytes(format!("{name}\0").as_bytes());
-        let mut text = format!("compatible = \"regulator-fixed\"; regulator-name = {name};");
-        if let Some(level) = node.cell("regulator-min-microvolt") {
-            text += &format!(
-                " regulator-min-microvolt = <{level}>; regulator-max-microvolt = <{level}>;"
-            );
-        }
-        let mut how = "that is always on".into();
-        if !node.has("regulator-always-on") {
-            let line = self.lines.take(None)?;
-            text += &format!(" gpio = <&gpio {line} 0>; enable-active-high;");
-            how = format!("that the simulator's line {line} switches");
-        }
-        self.add(&label(node), &text);
-        self.note(format!(
-            "the supply {} is a regulator-fixed {how}",
-            node.title()
-        ));
-        Ok(label(node))
-    }
-
-    /// Copies a `gpio-backlight`. One stands in for any other backlight.
-    fn backlight(&mut self, node: Node<'a>) -> Result<String> {
-        if node.is_compatible("gpio-backlight") || self.labels.contains_key(&node.index()) {
-            return self.device(node, false);
-        }
-        let pwms = node.specifiers("pwms", "#pwm-cells").unwrap_or_default();
-        for pwm in pwms.into_iter().filter_map(|(pwm, _)| pwm) {
-            ensure_live(pwm, &format!("the PWM of {}", node.title()))?;
-        }
-        self.place_at_root(node, |_| false)?;
-        let line = self.lines.take(None)?;
-        let text =
-            format!("compatible = \"gpio-backlight\"; gpios = <&gpio {line} 0>; default-on;");
-        self.add(&label(node), &text);
-        self.note(format!(
-            "{} ({}) is a gpio-backlight on the simulator's line {line}, only on or off",
-            node.title(),
-            kind(node)
-        ));
-        Ok(label(node))
     }
 
     /// Returns the label of the endpoint that `near` leads to, if it leads to one.
