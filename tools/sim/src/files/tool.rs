@@ -15,7 +15,8 @@ const MEMORY_MIB: u64 = 512;
 const OUTPUT_MIB: u64 = 16;
 
 /// How much of a tool's complaints is passed on.
-const LOG_BYTES: u64 = 4096;
+const LOG_BYTES: u64 = 64 << 10;
+const LOG_LINES: usize = 30;
 
 /// The signal for a file that grows beyond its limit.
 const SIGXFSZ: i32 = 25;
@@ -68,5 +69,10 @@ pub fn run(program: &str, prepare: impl FnOnce(&mut Command) -> &mut Command) ->
     } else if said.trim().is_empty() {
         bail!("{program} fails on it ({status})");
     }
-    bail!("{}", said.trim())
+    // The list of the files that include one another would bury the error.
+    let lines = said
+        .trim()
+        .lines()
+        .filter(|line| !line.starts_with("                 from "));
+    bail!("{}", Vec::from_iter(lines.take(LOG_LINES)).join("\n"))
 }
