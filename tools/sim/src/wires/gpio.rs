@@ -142,7 +142,7 @@ pub fn wire(node: Node<'_>, property: &str) -> Option<Wire> {
 }
 
 /// The lines that switch the supplies of a device, or those that feed them.
-pub fn supply_switches<'a>(node: Node<'a>) -> Vec<Wire> {
+pub fn supply_switches(node: Node<'_>) -> Vec<Wire> {
     /// More regulators than this in a row are a loop.
     const LONGEST_CHAIN: usize = 8;
     let supplies = node
@@ -157,8 +157,8 @@ pub fn supply_switches<'a>(node: Node<'a>) -> Vec<Wire> {
     };
     supplies
         .flat_map(|name| {
-            let above = |regulator: &Node<'a>| regulator.reference("vin-supply");
-            std::iter::successors(node.reference(name), above).take(LONGEST_CHAIN)
+            std::iter::successors(node.reference(name), |it| it.reference("vin-supply"))
+                .take(LONGEST_CHAIN)
         })
         .filter_map(switch)
         .collect()

@@ -94,6 +94,66 @@ fn each_soc_gets_its_own_driver() {
 }
 
 #[test]
+fn a_base_of_ones_own_may_have_a_small_controller() {
+    let overlay = own::ch7303("bus", &format!("&lcd {{ port {{ {OUT} }}; }};"));
+    for compatible in ["snps,arcpgu", "fsl,imx8mp-lcdif"] {
+        let base = NamedTempFile::new().unwrap();
+        let source = format!(
+            r#"/dts-v1/; / {{ bus: i2c {{}}; lcd: lcd {{ compatible = "{compatible}"; }}; }};"#
+        );
+        fs::write(&base, source).unwrap();
+        let board = load(&overlay, base.path().to_str().unwrap()).unwrap();
+        let tree = Tree::parse(&board.blob).unwrap();
+        assert!(tree.nodes().any(|node| node.is_compatible(compatible)));
+    }
+}
+
+#[test]
+fn a_chip_that_clocks_the_controller_does_so_here() {
+    let chip = shipped("rpi4-ch7017").replace("reg = <0x75>;", "reg = <0x75>; #clock-cells = <0>;");
+    let chip = chip.replace("bridge@75 {", "clock_chip: bridge@75 {");
+    let board = load(
+        &(chip + "&dpi { clocks = <&clk_osc>, <&clock_chip>; };"),
+        PI_4,
+    )
+    .unwrap();
+    assert_notes(&board, &["the chip makes its pixel clock"]);
+    let tree = Tree::parse(&board.blob).unwrap();
+    let dpi = tree
+        .nodes()
+        .find(|node| node.is_compatible("brcm,bcm2835-dpi"));
+    let clock = dpi.unwrap().nth_reference("clocks", 1).unwrap();
+    assert!(clock.is_compatible("chrontel,ch7017"));
+}
+
+#[test]
+fn a_bridge_behind_the_chip_and_a_gpio_mux_come_along() {
+    let more = r#"&{/} {
+            shifter {
+                compatible = "ti,tpd12s015"; gpios = <&gpio 24 0>, <0>, <&gpio 25 0>;
+                ports {
+                    port@0 { reg = <0>; shifter_in: endpoint { remote-endpoint = <&dvi_out>; }; };
+                    port@1 { reg = <1>; shifter_out: endpoint { remote-endpoint = <&dvi_in>; }; };
+                };
+            };
+            mux {
+                compatible = "i2c-mux-gpio"; i2c-parent = <&i2c1>; mux-gpios = <&gpio 27 0>;
+                ddc: i2c@1 { reg = <1>; };
+            };
+        };
+        &dvi { ddc-i2c-bus = <&ddc>; };
+        &dvi_out { remote-endpoint = <&shifter_in>; };
+        &dvi_in { remote-endpoint = <&shifter_out>; };"#;
+    let board = load(&on_pi_4(more), PI_4).unwrap();
+    assert!(["ti-tpd12s015", "i2c-mux-gpio"]
+        .iter()
+        .all(|it| board.modules.contains(it)));
+    let jack = &board.world.jacks[0];
+    assert_eq!((jack.gates.hpd[0].line, jack.hpd.unwrap().line), (24, 25));
+    assert!(jack.ddc.is_some() && board.buses.len() == 2);
+}
+
+#[test]
 fn what_would_be_dark_is_refused() {
     let pi = compiled(PI_4);
     let pi = pi.path().to_str().unwrap();
