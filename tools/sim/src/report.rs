@@ -2,11 +2,14 @@
 
 //! The JSON of `--report`. It is a public interface: add to it, and rename nothing.
 
-use crate::board::{socket::Socket, world::World};
+use crate::{
+    board::{socket::Socket, world::World},
+    chips::model::Picture,
+};
 use protocol::{Connector, Mode};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use serde_json::Value;
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::LazyLock};
 
 #[derive(Debug, Serialize)]
 pub struct Report {
@@ -50,8 +53,28 @@ pub struct PictureReport {
     pub width: usize,
     pub height: usize,
     pub clock_khz: u32,
+    pub as_drawn: AsDrawn,
     #[serde(flatten)]
     pub details: BTreeMap<&'static str, Value>,
+}
+
+type Fault = Option<String>;
+
+/// Compares a whole frame, so it waits until it is asked, when the world is no longer locked.
+#[derive(Debug)]
+pub struct AsDrawn(LazyLock<Fault, Box<dyn FnOnce() -> Fault + Send>>);
+
+impl AsDrawn {
+    /// How the picture differs from what was drawn, if it does.
+    pub fn fault(&self) -> Option<&str> {
+        self.0.as_deref()
+    }
+}
+
+impl Serialize for AsDrawn {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bool(self.fault().is_none())
+    }
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -82,6 +105,18 @@ impl From<&Mode> for ModeReport {
             interlaced: timing.interlaced(),
             preferred,
             modeline: timing.to_string(),
+        }
+    }
+}
+
+impl From<Picture> for PictureReport {
+    fn from(mut picture: Picture) -> Self {
+        Self {
+            width: picture.timing.width(),
+            height: picture.timing.height(),
+            clock_khz: picture.timing.clock_khz,
+            details: std::mem::take(&mut picture.details),
+            as_drawn: AsDrawn(LazyLock::new(Box::new(|| picture.fault()))),
         }
     }
 }
@@ -128,12 +163,7 @@ impl Report {
                 properties: connector.map(|c| c.properties.clone()).unwrap_or_default(),
                 dark_ms: world.jacks[jack].darkness.take().as_micros().div_ceil(1000),
                 no_picture: picture.as_ref().err().cloned(),
-                picture: picture.ok().map(|picture| PictureReport {
-                    width: picture.timing.width(),
-                    height: picture.timing.height(),
-                    clock_khz: picture.timing.clock_khz,
-                    details: picture.details,
-                }),
+                picture: picture.ok().map(PictureReport::from),
             };
             outputs.insert(world.jacks[jack].name.clone(), report);
         }

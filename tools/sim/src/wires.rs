@@ -3,6 +3,7 @@
 //! What passes between the parts of a board: pixels, I2C messages and levels.
 
 pub mod colour;
+pub mod drawn;
 pub mod glitch;
 pub mod gpio;
 pub mod i2c;
@@ -10,3 +11,4 @@ pub mod image;
 pub mod lanes;
 pub mod layout;
 pub mod signal;
+pub mod supply;

@@ -186,7 +186,8 @@ pub trait Checks {
     /// Shows a modeline, and asserts that the monitor has every pixel of it.
     fn light(&mut self, output: &str, timing: Timing);
 
-    /// Asserts that `output` shows its own test picture in `timing`, within `tolerance`.
+    /// Asserts that `output` shows its own test picture in `timing`, within `tolerance`, and that
+    /// the report would call it as drawn.
     fn assert_shows(&mut self, output: &str, timing: Timing, tolerance: u8);
 
     /// Asserts that `output` is dark, for a reason that mentions `cause`.
@@ -260,7 +261,8 @@ impl Checks for Session {
         // A sync that is not marked as high is low, and the next bit says so.
         let flags = timing.flags | ((!timing.flags & 0b0101) << 1);
         assert_eq!(picture.timing, Timing { flags, ..timing }, "{output}");
-        let distance = (picture.render)().distance(&Image::test_picture(
+        let shown = (picture.render)();
+        let distance = shown.distance(&Image::test_picture(
             timing.width(),
             timing.height(),
             jack as u32,
@@ -269,6 +271,7 @@ impl Checks for Session {
             distance <= tolerance,
             "{output} is off by {distance} in {timing}"
         );
+        assert_eq!(picture.drawn.fault_of(&shown), None, "{output} in {timing}");
     }
 
     #[track_caller]

@@ -4,7 +4,10 @@
 
 use crate::{
     files::devicetree::Node,
-    wires::gpio::{nth_wire, supply_switches, wire, Wire},
+    wires::{
+        gpio::{nth_wire, wire, Line, Wire},
+        supply,
+    },
 };
 
 /// Buffers that `simple-bridge` drives. They hide the monitor's load from the chip.
@@ -16,10 +19,34 @@ pub const LVDS_DECODER: &str = "lvds-decoder";
 #[derive(Clone, Default)]
 pub struct Gates {
     /// Each with the reason why the monitor is dark without it.
-    pub picture: Vec<(Wire, &'static str)>,
+    picture: Vec<(Wire, &'static str)>,
+    /// The same for the switches of regulators.
+    supplies: Vec<(Wire, &'static str)>,
     pub ddc: Vec<Wire>,
     pub hpd: Vec<Wire>,
     pub hides_load: bool,
+}
+
+impl Gates {
+    /// Why no picture passes, if none does.
+    pub fn obstacle(&self, lines: &[Line]) -> Option<&'static str> {
+        // Until the guest takes a supply's line over, it is as firmware left it: on.
+        let unsupplied = self
+            .supplies
+            .iter()
+            .find(|(wire, _)| wire.inverted().is_active(lines));
+        let disabled = self.picture.iter().find(|(wire, _)| !wire.is_active(lines));
+        unsupplied.or(disabled).map(|&(_, why)| why)
+    }
+
+    fn need_line(&mut self, wire: Option<Wire>, why: &'static str) {
+        self.picture.extend(wire.map(|wire| (wire, why)));
+    }
+
+    fn need_supplies(&mut self, node: Node<'_>, why: &'static str) {
+        let switches = supply::switches(node).into_iter();
+        self.supplies.extend(switches.map(|wire| (wire, why)));
+    }
 }
 
 pub struct Sink<'a> {
@@ -54,11 +81,6 @@ impl<'a> Sink<'a> {
 
     fn add(&mut self, node: Node<'_>) {
         let gates = &mut self.gates;
-        let mut need = |wires: Vec<Wire>, why| {
-            gates
-                .picture
-                .extend(wires.into_iter().map(|wire| (wire, why)))
-        };
         if node.is_compatible(LEVEL_SHIFTER) {
             // CT_CP_HPD gives the monitor its 5 V, and LS_OE lets DDC through.
             let [power, shifters, hpd] = [0, 1, 2].map(|at| nth_wire(node, "gpios", at));
@@ -66,17 +88,17 @@ impl<'a> Sink<'a> {
             gates.hpd.extend(power);
             self.hpd = self.hpd.or(hpd);
         } else if AMPLIFIERS.iter().any(|name| node.is_compatible(name)) {
-            let mut wires = supply_switches(node);
-            wires.extend(wire(node, "enable-gpios"));
-            need(wires, "the amplifier behind the chip is off");
+            let why = "the amplifier behind the chip is off";
+            gates.need_supplies(node, why);
+            gates.need_line(wire(node, "enable-gpios"), why);
             gates.hides_load = true;
         } else if node.is_compatible(LVDS_DECODER) {
-            let mut wires = supply_switches(node);
-            wires.extend(wire(node, "powerdown-gpios").map(Wire::inverted));
-            need(wires, "the LVDS decoder behind the chip is off");
+            let why = "the LVDS decoder behind the chip is off";
+            gates.need_supplies(node, why);
+            gates.need_line(wire(node, "powerdown-gpios").map(Wire::inverted), why);
         } else if !node.is_connector() {
-            let wires = Vec::from_iter(wire(node, "enable-gpios"));
-            need(wires, "the panel's enable line is off");
+            gates.need_supplies(node, "the panel's supply is off");
+            gates.need_line(wire(node, "enable-gpios"), "the panel's enable line is off");
         }
     }
 }

@@ -5,7 +5,7 @@
 use crate::{
     chips::model::{Family, Model, Picture, Pins},
     controllers::clock::Clock,
-    wires::{gpio::Wire, i2c::Message},
+    wires::{drawn::held_still, gpio::Wire, i2c::Message},
 };
 use strum::{Display, EnumIter};
 
@@ -174,6 +174,17 @@ impl Socket {
 
     pub fn asserts_interrupt(&self) -> bool {
         self.faults.stuck_interrupt || (self.down.is_none() && self.model.interrupt())
+    }
+
+    /// As [`Socket::picture`], but rendered from and compared with the same reading of the pixels.
+    pub fn still_picture(&mut self, output: usize) -> Result<Picture, String> {
+        let live = self.pins.inputs.clone();
+        for signal in self.pins.inputs.iter_mut().flatten() {
+            signal.scanout = held_still(signal.scanout.clone(), signal.timing.height());
+        }
+        let picture = self.picture(output);
+        self.pins.inputs = live;
+        picture
     }
 
     /// What the monitor on `output` shows, or why it is dark.

@@ -147,10 +147,9 @@ impl World {
     pub fn picture(&mut self, jack: usize) -> Result<Picture, String> {
         self.update();
         let jack = &self.jacks[jack];
-        let picture = self.sockets[jack.socket].picture(jack.output)?;
-        let mut gates = jack.gates.picture.iter();
-        let closed = gates.find(|(wire, _)| !wire.is_active(&self.lines));
-        closed.map_or(Ok(picture), |(_, why)| Err(why.to_string()))
+        let picture = self.sockets[jack.socket].still_picture(jack.output)?;
+        let obstacle = jack.gates.obstacle(&self.lines);
+        obstacle.map_or(Ok(picture), |why| Err(why.into()))
     }
 
     /// Cuts the chips off from their display controllers, so that a test can feed them itself.
@@ -237,9 +236,9 @@ impl World {
         let now = Instant::now();
         self.awake_since = (!asleep).then(|| self.awake_since.unwrap_or(now));
         for jack in &mut self.jacks {
-            let (socket, mut gates) = (&self.sockets[jack.socket], jack.gates.picture.iter());
+            let socket = &self.sockets[jack.socket];
             let is_plugged = socket.pins.monitors[jack.output].is_some();
-            let passes = gates.all(|(wire, _)| wire.is_active(&self.lines));
+            let passes = jack.gates.obstacle(&self.lines).is_none();
             jack.darkness
                 .follow(now, is_plugged, passes && socket.lit[jack.output]);
         }

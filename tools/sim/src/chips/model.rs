@@ -7,7 +7,7 @@
 use crate::{
     displays::monitor::Monitor,
     files::devicetree::Node,
-    wires::{i2c::Message, image::Image, lanes::Colours, signal::Signal},
+    wires::{drawn::Drawn, i2c::Message, image::Image, lanes::Colours, signal::Signal},
     Timing,
 };
 use anyhow::Result;
@@ -64,6 +64,14 @@ pub struct Picture {
     pub details: BTreeMap<&'static str, Value>,
     /// Slow, so run only on demand.
     pub render: Box<dyn FnOnce() -> Image + Send>,
+    pub drawn: Drawn,
+}
+
+impl Picture {
+    /// Says how the picture differs from what was drawn, if it does. As slow as `render`.
+    pub fn fault(self) -> Option<String> {
+        self.drawn.fault_of(&(self.render)())
+    }
 }
 
 pub trait Model: Send {

@@ -5,6 +5,7 @@
 use crate::{
     chips::model::{data_shift, Family, Model, OutputPort, Picture, Pins},
     wires::{
+        drawn::Drawn,
         gpio::{wire, Wire},
         i2c::Message,
         image::Image,
@@ -120,6 +121,7 @@ impl Model for Peer {
         Ok(Picture {
             timing,
             details: BTreeMap::new(),
+            drawn: Drawn::exactly(signal.scanout.clone()),
             render: Box::new(move || {
                 Image::from_lines(timing.width(), timing.height(), |y| (signal.scanout)(y))
             }),

@@ -2,6 +2,8 @@
 
 //! A board's wires from the RGB lines of a controller to the pins of a chip.
 
+use crate::wires::drawn::Depth;
+
 /// For red, green and blue: the line of the top bit, and the number of bits.
 #[derive(Clone, Copy)]
 pub struct Colours([(u32, u32); 3]);
@@ -53,6 +55,10 @@ impl Lanes {
             let count = sent.min(taken).min(wires[colour]);
             (line + 1 - count, pin + 1 - count, count)
         }))
+    }
+
+    pub fn depth(self) -> Depth {
+        Depth::rgb(self.0.map(|(_, _, count)| count))
     }
 
     /// The levels on the pins for those on the lines. A pin without a wire is tied low.

@@ -5,10 +5,10 @@
 //! The layouts that have a code follow the kernel's `subdev-formats.rst`. The others are what a
 //! controller must be made to send, and are chosen by `sim,layout` on its endpoint.
 
-use crate::wires::{colour::Matrix, image::Rgb};
+use crate::wires::{colour::Matrix, drawn::Depth, image::Rgb};
 
 /// What one pixel's words are made from.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Pixel {
     r: u32,
     g: u32,
@@ -161,6 +161,24 @@ impl Layout {
 
     pub fn by_name(name: &str) -> Option<Self> {
         LAYOUTS.iter().copied().find(|layout| layout.name == name)
+    }
+
+    /// Finds out which bits of a pixel reach the lines.
+    pub fn depth(&self) -> Depth {
+        let black = Pixel::default();
+        let is_sent = |pixel| (self.words)(pixel) != (self.words)(black);
+        let bits = |with: &dyn Fn(u32) -> Pixel| {
+            (0..8).filter(|bit| is_sent(with(1 << bit))).count() as u32
+        };
+        match self.is_ycbcr {
+            true if is_sent(Pixel { c: 255, ..black }) => Depth::YCBCR_422,
+            true => Depth::YCBCR_444,
+            false => Depth::rgb([
+                bits(&|r| Pixel { r, ..black }),
+                bits(&|g| Pixel { g, ..black }),
+                bits(&|b| Pixel { b, ..black }),
+            ]),
+        }
     }
 
     /// Returns the words of each pixel of `line`.

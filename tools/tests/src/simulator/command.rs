@@ -113,7 +113,8 @@ fn every_step_and_the_report() {
         "modes": [{"width": 1024, "height": 768, "clock_khz": 65000, "htotal": 1344, "vtotal": 806,
             "interlaced": false, "preferred": true, "modeline": XGA_60}],
         "properties": {"DPMS": "On", "link-status": "Good"},
-        "picture": {"width": 1024, "height": 768, "clock_khz": 65000}, "no_picture": null,
+        "picture": {"width": 1024, "height": 768, "clock_khz": 65000, "as_drawn": true},
+        "no_picture": null,
         "dark_ms": lit["outputs"]["dvi"]["dark_ms"].as_u64().filter(|&ms| ms >= 1000).unwrap(),
     });
     assert_eq!(idle["outputs"]["dvi"]["dark_ms"], 0);

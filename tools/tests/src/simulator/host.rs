@@ -2,7 +2,9 @@
 
 mod boards;
 mod controllers;
+mod drawn;
 mod edid;
 mod lanes;
 mod parsers;
+mod supplies;
 mod verdict;

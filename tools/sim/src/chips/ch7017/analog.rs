@@ -5,7 +5,7 @@
 use super::{map::*, need, Ch7017, Dark, COMPONENT, COMPOSITE, LVDS, SCART, SVIDEO, VGA};
 use crate::{
     chips::model::{Picture, Pins},
-    wires::image::Image,
+    wires::{drawn::Depth, image::Image},
     Timing,
 };
 use std::{collections::BTreeMap, time::Duration};
@@ -113,6 +113,9 @@ impl Ch7017 {
         Ok(Picture {
             timing,
             details,
+            drawn: self
+                .drawn(signal, Depth::FULL)
+                .changed_if(grey, "the TV finds no colour sub-carrier"),
             render: Box::new(move || Image::from_lines(timing.width(), timing.height(), line)),
         })
     }

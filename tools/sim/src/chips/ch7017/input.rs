@@ -6,7 +6,12 @@ use super::{map::*, need, Ch7017, Dark, LVDS_INPUT, TV_INPUT};
 use crate::{
     chips::model::{data_shift, Pins},
     files::devicetree::Node,
-    wires::{colour::Matrix, image::Rgb, signal::Signal},
+    wires::{
+        colour::Matrix,
+        drawn::{Depth, Drawn},
+        image::Rgb,
+        signal::Signal,
+    },
 };
 
 const YCRCB: u8 = 4;
@@ -186,6 +191,19 @@ impl Ch7017 {
         )?;
         need(!signal.sync_slave || self.makes_syncs(), Dark::NoSyncMaster)?;
         Ok(signal)
+    }
+
+    /// What the data path ought to pass on to a display that keeps `depth`.
+    pub(super) fn drawn(&self, signal: &Signal, depth: Depth) -> Drawn {
+        let format = match self.get(IDF) {
+            2 => Depth::rgb([5, 6, 5]),
+            3 => Depth::rgb([5; 3]),
+            YCRCB | GANGED_YCRCB_422 => Depth::YCBCR_422,
+            GANGED_YCRCB_444 => Depth::YCBCR_444,
+            _ => Depth::FULL,
+        };
+        Drawn::through(signal, format.and(depth))
+            .changed_if(self.on(PATTERN), "the chip shows its own test pattern")
     }
 
     /// Reads the lines that the data path passes on.

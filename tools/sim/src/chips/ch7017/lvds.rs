@@ -6,7 +6,7 @@ use super::{input::is_ganged, map::*, need, Ch7017, Dark, Violation, LVDS_INPUT}
 use crate::{
     chips::model::{Picture, Pins},
     files::{devicetree::Node, panels::Named},
-    wires::image::Image,
+    wires::{drawn::Depth, image::Image},
 };
 use serde_json::json;
 use std::{collections::BTreeMap, time::Duration};
@@ -404,6 +404,7 @@ impl Ch7017 {
                 (true, true) => panel.receive(value >> 2, value & 3),
             }
         };
+        let bits = if panel.bits24 && !dither { 8 } else { 6 };
         let lines = self.lines(signal);
         let line = move |y| {
             lines(y)
@@ -421,6 +422,7 @@ impl Ch7017 {
                 ("sizes", json!(sizes)),
                 ("delays_ms", json!(self.delays())),
             ]),
+            drawn: self.drawn(signal, Depth::rgb([bits; 3])),
             render: Box::new(move || Image::from_lines(timing.width(), timing.height(), line)),
         })
     }

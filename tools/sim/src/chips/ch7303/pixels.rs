@@ -2,7 +2,7 @@
 
 //! From the levels on D[15:0] to pixels (Tables 6 to 11), and the test patterns (Table 17).
 
-use crate::wires::{image::Rgb, signal::Signal};
+use crate::wires::{drawn::Depth, image::Rgb, signal::Signal};
 
 /// For each format, what its two words carry from the highest pin that it uses down to D[0].
 ///
@@ -54,6 +54,15 @@ pub fn is_format(idf: u8) -> bool {
 
 pub fn is_ycrcb(idf: u8) -> bool {
     idf == 4 || idf == 12
+}
+
+pub fn depth(idf: u8) -> Depth {
+    match idf {
+        2 | 10 => Depth::rgb([5, 6, 5]),
+        3 => Depth::rgb([5; 3]),
+        _ if is_ycrcb(idf) => Depth::YCBCR_422,
+        _ => Depth::FULL,
+    }
 }
 
 pub struct Decoder {

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     chips::model::{Picture, Pins},
-    wires::{colour::Matrix, image::Image, signal::Signal},
+    wires::{colour::Matrix, drawn::Drawn, image::Image, signal::Signal},
     Timing,
 };
 use serde_json::json;
@@ -262,6 +262,9 @@ impl Ch7303 {
         require(!self.slipped, Dark::ClockChanged)?;
 
         let (signal, format, tstp) = (signal.clone(), self.format(), self.get(TSTP));
+        let drawn = Drawn::through(&signal, pixels::depth(format))
+            .changed_if(tstp != 0, "the chip shows its own test pattern")
+            .changed_if((right, up) != (0, 0), "the picture is moved (hpos, vpos)");
         let render = move || {
             let (width, height) = (timing.width(), timing.height());
             let (decoder, matrix) = (Decoder::new(format), Matrix::for_lines(height));
@@ -292,6 +295,7 @@ impl Ch7303 {
             timing,
             details,
             render: Box::new(render),
+            drawn,
         })
     }
 }

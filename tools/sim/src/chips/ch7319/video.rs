@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     chips::model::{Picture, Pins},
-    wires::{image::Image, signal::Signal},
+    wires::{drawn::Drawn, image::Image, signal::Signal},
     Timing,
 };
 use std::time::Duration;
@@ -211,6 +211,7 @@ impl Ch7319 {
                 ("multiplier", factor.into()),
             ]
             .into(),
+            drawn: Drawn::exactly(scanout.clone()),
             render: Box::new(move || {
                 Image::from_lines(timing.width(), timing.height(), |y| scanout(y))
             }),

@@ -7,12 +7,14 @@ use crate::{
     chips::model::{Picture, Pins},
     wires::{
         colour::Matrix,
+        drawn::{Depth, Drawn},
         image::{Image, Rgb},
         signal::Signal,
     },
     Timing,
 };
 use serde_json::json;
+use std::sync::Arc;
 use strum::{Display, EnumIter};
 
 /// The seed of the test picture on the analog input.
@@ -167,6 +169,7 @@ impl Ch8438 {
                 false => overlay(digital(), analog),
             }
         });
+        picture.drawn = (picture.drawn).changed_if(true, "the key lets the analog input in");
         picture.details.insert("source", json!("keyed"));
         picture.details.insert("attenuation", json!(self.get(AA)));
         Ok(picture)
@@ -179,8 +182,13 @@ impl Ch8438 {
         let timing = pins.inputs[0]
             .as_ref()
             .map_or(FREE_RUNNING, |signal| signal.timing);
+        let drawn = match &pins.inputs[0] {
+            Some(signal) => Drawn::exactly(signal.scanout.clone()),
+            None => Drawn::exactly(Arc::new(move |_| vec![[0; 3]; timing.width()])),
+        };
         Ok(Picture {
             timing,
+            drawn: drawn.changed_if(true, "the chip shows its analog input"),
             details: [
                 ("source", json!("analog")),
                 ("attenuation", json!(self.get(AA))),
@@ -227,6 +235,14 @@ impl Ch8438 {
             ("white_mv", json!(white_mv)),
             ("levels_estimated", json!(!tabulated)),
         ];
+        let depth = match mode {
+            0 => Depth::FULL,
+            1 => Depth::YCBCR_444,
+            _ => Depth::YCBCR_422,
+        };
+        let drawn = Drawn::through(&signal, depth)
+            .changed_if(codes != [8; 3], "a gain is not at its neutral value, 8")
+            .changed_if(self.get(DVB) != 0, "the brightness lifts the black level");
         let line = move |y| {
             let channels = pixels::line(&signal, mode, y).into_iter();
             channels
@@ -236,6 +252,7 @@ impl Ch8438 {
         Ok(Picture {
             timing,
             details: details.into(),
+            drawn,
             render: Box::new(move || Image::from_lines(timing.width(), timing.height(), line)),
         })
     }
