@@ -5,6 +5,7 @@
 mod machine;
 pub mod session;
 mod splash;
+pub mod upload;
 mod vhost;
 
 pub use vhost::Shared;

@@ -5,6 +5,7 @@
 //! Each module uses only those below it:
 //!
 //! - [`steps`]: the command line.
+//! - [`warnings`]: what standard error says of false colours.
 //! - [`guest`]: boots a kernel, joins it to the board through virtio, and drives it.
 //! - [`report`]: the state of the board as JSON.
 //! - [`board`]: turns a devicetree overlay into a world of the parts below.
@@ -22,6 +23,7 @@ pub mod files;
 pub mod guest;
 pub mod report;
 pub mod steps;
+pub mod warnings;
 pub mod wires;
 
 pub use protocol::Timing;

@@ -5,7 +5,11 @@
 use crate::{
     board::world::World,
     displays::{edid, mode::Choice},
-    guest::session::Session,
+    guest::{
+        session::Session,
+        upload::{self, Upload},
+    },
+    warnings::Warnings,
 };
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use std::{
@@ -13,25 +17,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-pub const USAGE: &str = "\
-Usage: scripts/sim BOARD STEP...
-
-BOARD is the name of a board or the path of an overlay. The steps run in order:
-  --preset REG=VALUE        The chip starts so (hexadecimal). Comes first
-  --option NAME=VALUE       Choose a reading of the datasheet, or a fault, in the chip's model
-  --cmdline ARGUMENTS       More kernel arguments, after those in /chosen. Comes first
-  --firmware NAME=EDID      The guest has this EDID file as /lib/firmware/NAME. Comes first
-  --unchecked               Boot an overlay even if it breaks the bindings
-  --plug OUT[=EDID]         Plug a monitor in; without an EDID file it has no DDC
-  --unplug OUT              Unplug it
-  --show OUT[=MODE]         Show a test picture: 1920x1080, 1920x1080i@50 or a modeline
-  --off OUT                 Turn the output off
-  --set OUT.PROPERTY=VALUE  Set a connector property
-  --suspend                 Suspend and resume; the chip loses power meanwhile
-  --splash                  Boot again with what is showing, as a bootloader leaves its picture
-  --run COMMAND             Run a shell command in the guest
-  --png OUT=FILE            Save what the monitor shows
-  --report                  Print one line of JSON";
+/// `scripts/sim` prints this file for `--help`, and learns from it which flags take an argument.
+pub const USAGE: &str = include_str!("usage.txt");
 
 pub const MAX_ARGUMENT_BYTES: usize = 64 * 1024;
 
@@ -74,6 +61,7 @@ pub enum Step {
     },
     Suspend,
     Splash,
+    Copy(Upload),
     Run {
         command: String,
     },
@@ -158,6 +146,7 @@ impl Step {
                     value: needs("OUT.PROPERTY=VALUE")?.into(),
                 }
             }
+            "--copy" => Self::Copy(Upload::read(Path::new(argument))?),
             "--png" => {
                 let path = PathBuf::from(needs("OUT=FILE")?);
                 let folder = path.parent().filter(|folder| *folder != Path::new(""));
@@ -185,7 +174,16 @@ impl Step {
         }
     }
 
-    /// Whether the step can take effect before the boot.
+    pub fn needs_display(&self) -> bool {
+        self.output().is_some() || *self == Self::Splash
+    }
+
+    /// Whether the step gives the guest a file, which each boot needs anew.
+    pub fn adds_file(&self) -> bool {
+        matches!(self, Self::Firmware { .. } | Self::Copy(_))
+    }
+
+    /// Whether the step can take effect before the drivers are loaded.
     pub fn is_setup(&self) -> bool {
         matches!(
             self,
@@ -194,6 +192,7 @@ impl Step {
                 | Self::Cmdline { .. }
                 | Self::Firmware { .. }
                 | Self::Unchecked
+                | Self::Copy(_)
         )
     }
 
@@ -217,7 +216,7 @@ impl Step {
         }
     }
 
-    pub fn run(&self, session: &mut Session) -> Result<()> {
+    pub fn run(&self, session: &mut Session, warnings: &mut Warnings) -> Result<()> {
         let note_silence = |output: &str, noticeable: bool| {
             if !noticeable {
                 eprintln!("note: nothing can sense the cable on '{output}' now, so there is no hot-plug event");
@@ -230,11 +229,18 @@ impl Step {
             // A boot has taken them.
             Self::Cmdline { .. } | Self::Splash => {}
             Self::Firmware { name, edid } => session.add_firmware(name, edid)?,
+            Self::Copy(upload) => upload.send(session)?,
             Self::Plug { output, edid } => {
-                note_silence(output, session.plug(output, edid.as_deref())?)
+                note_silence(output, session.plug(output, edid.as_deref())?);
+                if let Some(rival) = session.hidden_by(output)? {
+                    eprintln!("note: '{output}' stays disconnected; under the console it may give way to '{rival}'");
+                }
             }
             Self::Unplug { output } => note_silence(output, session.unplug(output)?),
-            Self::Show { output, mode } => session.show(output, mode).map(drop)?,
+            Self::Show { output, mode } => {
+                session.show(output, mode)?;
+                warnings.check_pictures(session);
+            }
             Self::Off { output } => session.off(output)?,
             Self::Set {
                 output,
@@ -253,12 +259,15 @@ impl Step {
                     output.status
                 );
             }
-            Self::Png { output, path } => session.image(output)?.save_png(path)?,
-            Self::Report => writeln!(
-                io::stdout(),
-                "{}",
-                serde_json::to_string(&session.report()?)?
-            )?,
+            Self::Png { output, path } => {
+                session.image(output)?.save_png(path)?;
+                warnings.check_pictures(session);
+            }
+            Self::Report => {
+                let report = session.report()?;
+                writeln!(io::stdout(), "{}", serde_json::to_string(&report)?)?;
+                warnings.check_report(&report);
+            }
         }
         Ok(())
     }
@@ -266,7 +275,7 @@ impl Step {
 
 /// Parses the steps, each with the words that it came from.
 pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
-    const WITH_ARGUMENT: [&str; 11] = [
+    const WITH_ARGUMENT: [&str; 12] = [
         "--preset",
         "--option",
         "--cmdline",
@@ -276,6 +285,7 @@ pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
         "--show",
         "--off",
         "--set",
+        "--copy",
         "--run",
         "--png",
     ];
@@ -313,8 +323,12 @@ pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
                 }
                 (text, step)
             }
-            _ => bail!("'{word}' is not a step\n\n{USAGE}"),
+            _ => bail!("'{word}' is not a step\n\n{}", USAGE.trim_end()),
         });
+        upload::check_total(steps.iter().filter_map(|(_, step)| match step {
+            Step::Copy(upload) => Some(upload),
+            _ => None,
+        }))?;
     }
     Ok(steps)
 }

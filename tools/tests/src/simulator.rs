@@ -3,5 +3,6 @@
 //! The simulator itself, as its users meet it.
 
 pub mod command;
+mod engineer;
 mod guest;
 mod host;

@@ -2,7 +2,7 @@
 
 //! An open DRM device, and what it says of its connectors.
 
-use crate::folder::Folder;
+use crate::{events::Events, folder::Folder};
 use anyhow::{Context, Result};
 use drm::{
     control::{
@@ -228,6 +228,23 @@ impl Card {
                 result
             })
             .collect()
+    }
+
+    /// Returns the modes of a connector that reports no display. The caller is the DRM master.
+    pub fn forced_modes(&mut self, index: usize, events: &Events) -> Result<Vec<protocol::Mode>> {
+        let minor = rustix::fs::minor(self.file.metadata()?.rdev());
+        let status = format!(
+            "/sys/class/drm/card{minor}-{}/status",
+            self.jack(index)?.name
+        );
+        fs::write(&status, "on")?;
+        let forced = self.describe_one(index);
+        let seen = events.echoes.wait(0, Duration::ZERO);
+        fs::write(&status, "detect")?;
+        // The console gets the echo just after us, and with no master would take the screen back.
+        events.echoes.wait(seen, Duration::from_secs(11));
+        thread::sleep(Duration::from_millis(100));
+        Ok(forced?.modes)
     }
 
     fn describe_one(&mut self, index: usize) -> Result<Connector> {

@@ -12,9 +12,17 @@ use std::{
 
 /// A count of hot-plug events.
 #[derive(Default)]
-pub struct Events {
+pub struct Count {
     count: Mutex<u64>,
     grown: Condvar,
+}
+
+#[derive(Default)]
+pub struct Events {
+    /// Those of the drivers, which name a connector.
+    pub named: Count,
+    /// DRM echoes a client's own probe, up to ten seconds later, with no connector named.
+    pub echoes: Count,
 }
 
 impl Events {
@@ -42,17 +50,27 @@ impl Events {
                     .split(|&byte| byte == 0)
                     .any(|f| f == field.as_bytes())
             };
-            // DRM echoes a client's own probe, up to ten seconds later, with no connector named.
             let mut fields = buffer[..length].split(|&byte| byte == 0);
             let is_named = fields.any(|field| field.starts_with(b"CONNECTOR="));
-            if has("SUBSYSTEM=drm") && has("HOTPLUG=1") && is_named {
-                *shared.count.lock().expect("no thread panics") += 1;
-                shared.grown.notify_all();
+            if has("SUBSYSTEM=drm") && has("HOTPLUG=1") {
+                let count = if is_named {
+                    &shared.named
+                } else {
+                    &shared.echoes
+                };
+                count.add();
             } else if has("SUBSYSTEM=drm") && has("ACTION=remove") {
                 removed();
             }
         });
         Ok(events)
+    }
+}
+
+impl Count {
+    fn add(&self) {
+        *self.count.lock().expect("no thread panics") += 1;
+        self.grown.notify_all();
     }
 
     /// Returns the count, once it is above `seen` or the time is up.

@@ -17,7 +17,9 @@ use protocol::{Output, Request};
 use serde_json::{json, Value};
 use std::{
     fs::{self, File},
-    io::{BufRead, BufReader, Write},
+    io::{BufRead, BufReader, Read, Write},
+    os::unix::fs::OpenOptionsExt,
+    path::Path,
     process::{Command, Stdio},
     sync::{Arc, Mutex},
     time::Duration,
@@ -45,7 +47,7 @@ struct Agent {
 
 /// Output goes through files, so that a command may leave others running behind it.
 fn run(command: &str) -> Result<Output> {
-    let paths = ["/tmp/.stdout", "/tmp/.stderr"];
+    let paths = ["/.stdout", "/.stderr"];
     let status = Command::new("/bin/sh")
         .args(["-c", command])
         .stdin(Stdio::null())
@@ -59,6 +61,29 @@ fn run(command: &str) -> Result<Output> {
         stdout,
         stderr,
     })
+}
+
+/// Takes all of the contents from `port` even if the file cannot be made, as a request follows them.
+fn write(path: &str, mode: u32, length: usize, port: &mut impl Read) -> Result<()> {
+    let mut contents = vec![0; length];
+    port.read_exact(&mut contents)?;
+    if let Some(folder) = Path::new(path).parent() {
+        fs::create_dir_all(folder)?;
+    }
+    // An older file would keep its mode, and may be running.
+    let _ = fs::remove_file(path);
+    let file = File::options()
+        .write(true)
+        .create_new(true)
+        .mode(mode)
+        .open(path);
+    file.and_then(|mut file| file.write_all(&contents))
+        .with_context(|| format!("cannot write '{path}' in the guest"))
+}
+
+fn has_console() -> bool {
+    let value = fs::read("/sys/module/drm_kms_helper/parameters/fbdev_emulation");
+    value.is_ok_and(|value| value.starts_with(b"Y"))
 }
 
 impl Agent {
@@ -86,11 +111,16 @@ impl Agent {
         })
     }
 
-    fn answer(&self, request: Request) -> Result<Value> {
+    fn answer(&self, request: Request, port: &mut impl Read) -> Result<Value> {
         Ok(match request {
             Request::Run(command) => {
                 self.close_if(|card| card.pictures.is_empty());
                 json!(run(&command)?)
+            }
+            Request::Write { path, mode, length } => json!(write(&path, mode, length, port)?),
+            Request::HasConsole => json!(has_console()),
+            Request::ForcedModes { connector } => {
+                json!(self.commit(|card| card.forced_modes(connector, &self.events))?)
             }
             Request::Connectors { probe } => json!(self.with_card(|card| card.describe(probe))?),
             Request::Show {
@@ -113,7 +143,10 @@ impl Agent {
                 json!(self.commit(|card| card.set(connector, &property, &value))?)
             }
             Request::Events { seen, timeout_ms } => {
-                json!(self.events.wait(seen, Duration::from_millis(timeout_ms)))
+                json!(self
+                    .events
+                    .named
+                    .wait(seen, Duration::from_millis(timeout_ms)))
             }
             Request::NextFrame => json!(self.with_card(|card| card.next_frame())?),
             Request::CommitTime => json!(self.with_card(|card| Ok(card.commit_time))?),
@@ -155,9 +188,10 @@ fn main() -> Result<()> {
     let path = std::env::args().nth(1).context("usage: agent PORT")?;
     let mut port = File::options().read(true).write(true).open(path)?;
     port.write_all(b"ready\n")?;
-    for line in BufReader::new(port.try_clone()?).lines() {
+    let mut requests = BufReader::new(port.try_clone()?);
+    while let Some(line) = requests.by_ref().lines().next() {
         let reply = agent
-            .answer(serde_json::from_str(&line?)?)
+            .answer(serde_json::from_str(&line?)?, &mut requests)
             .map_err(|error| format!("{error:#}"));
         port.write_all(format!("{}\n", json!(reply)).as_bytes())?;
     }

@@ -17,6 +17,16 @@ use std::collections::BTreeMap;
 pub enum Request {
     /// Runs a shell command. Answered by [`Output`].
     Run(String),
+    /// Makes a file of the `length` bytes that follow the request's line. JSON would be too slow.
+    Write {
+        path: String,
+        mode: u32,
+        length: usize,
+    },
+    /// Answered by whether the kernel puts its framebuffer console on each DRM device.
+    HasConsole,
+    /// Forces a connector on for a moment. Answered by a list of the [`Mode`]s that it has then.
+    ForcedModes { connector: usize },
     /// Lists the connectors, after probing the one given. Answered by a list of [`Connector`].
     Connectors { probe: Option<usize> },
     /// Lights connectors with a test picture. Others on the same CRTC stay lit and follow, unless

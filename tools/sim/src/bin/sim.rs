@@ -5,23 +5,33 @@
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use sim::{
     board::{self, Board},
-    guest::session::Session,
+    guest::session::{NoDisplay, Session},
     steps::{self, Step, USAGE},
+    warnings::Warnings,
 };
 use std::{env, process::ExitCode};
 
-/// Gives a guest that has just booted its files and its modules.
-fn load(session: &mut Session, setup: &[(String, Step)]) -> Result<()> {
-    for (text, step) in setup {
-        if let Step::Firmware { .. } = step {
-            step.run(session).with_context(|| text.clone())?;
-        }
+const NO_DISPLAY: &str = "no display came up; --run and --report can still look around";
+
+/// Gives a guest that has just booted the files of the steps so far, and its modules.
+///
+/// Returns whether a display has come up. If none has, it says why at once, and the guest runs on.
+fn load(session: &mut Session, done: &[(String, Step)]) -> Result<bool> {
+    for (text, step) in done.iter().filter(|(_, step)| step.adds_file()) {
+        step.run(session, &mut Warnings::default())
+            .with_context(|| text.clone())?;
     }
-    session.load()
+    match session.load() {
+        Err(error) if error.is::<NoDisplay>() => {
+            eprintln!("error: {error}");
+            Ok(false)
+        }
+        result => result.map(|()| true),
+    }
 }
 
-/// Boots again, and says which pictures have not lasted.
-fn splash(session: Session, setup: &[(String, Step)]) -> Result<Session> {
+/// Boots again, and says which pictures have not lasted. Returns what [`load`] does, too.
+fn splash(session: Session, done: &[(String, Step)]) -> Result<(Session, bool)> {
     let pictures = |session: &Session| {
         let mut world = session.quiet_world();
         Vec::from_iter(
@@ -31,13 +41,13 @@ fn splash(session: Session, setup: &[(String, Step)]) -> Result<Session> {
     };
     let before = pictures(&session);
     let mut session = session.splash()?;
-    load(&mut session, setup)?;
+    let has_display = load(&mut session, done)?;
     for ((name, old), (_, new)) in before.iter().zip(pictures(&session)) {
         if let (None, Some(why)) = (old, new) {
             eprintln!("note: the splash on '{name}' is gone: {why}");
         }
     }
-    Ok(session)
+    Ok((session, has_display))
 }
 
 fn run() -> Result<()> {
@@ -45,14 +55,12 @@ fn run() -> Result<()> {
         .skip(1)
         .map(|a| a.into_string().map_err(|a| anyhow!("{a:?} is not UTF-8")));
     let arguments = arguments.collect::<Result<Vec<String>>>()?;
-    let help = format!("{USAGE}\n\nBoards: {}", board::names()?.join(", "));
     let (board, rest) = match arguments.split_first() {
-        Some((first, _)) if first == "--help" || first == "-h" => {
-            println!("{help}");
-            return Ok(());
-        }
         Some((board, rest)) if !board.starts_with("--") => (board, rest),
-        _ => bail!("the board comes first\n\n{help}"),
+        _ => bail!(
+            "the board comes first\n\n{USAGE}\nBoards: {}",
+            board::names()?.join(", ")
+        ),
     };
 
     // All that can be refused without a boot is refused first.
@@ -81,14 +89,21 @@ fn run() -> Result<()> {
         _ => None,
     });
     let mut session = Session::boot(board, &Vec::from_iter(cmdline).join(" "))?;
-    load(&mut session, setup)?;
-    for (text, step) in later {
+    let mut has_display = load(&mut session, setup)?;
+    let mut warnings = Warnings::default();
+    for (at, (text, step)) in steps.iter().enumerate().skip(setup.len()) {
+        ensure!(has_display || !step.needs_display(), "{text}: {NO_DISPLAY}");
         if *step == Step::Splash {
-            session = splash(session, setup).with_context(|| text.clone())?;
+            (session, has_display) = splash(session, &steps[..at]).with_context(|| text.clone())?;
         }
-        step.run(&mut session).with_context(|| text.clone())?;
+        step.run(&mut session, &mut warnings)
+            .with_context(|| text.clone())?;
     }
-    session.finish()
+    // For a picture of the console's, or of a program's.
+    warnings.check_pictures(&session);
+    session.finish()?;
+    ensure!(has_display, NO_DISPLAY);
+    Ok(())
 }
 
 fn main() -> ExitCode {

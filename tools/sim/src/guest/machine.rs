@@ -273,14 +273,19 @@ impl Machine {
     }
 
     pub fn ask<T: DeserializeOwned>(&mut self, request: &Request) -> Result<T> {
+        self.ask_with(request, &[])
+    }
+
+    /// Sends `bytes` behind the request.
+    pub fn ask_with<T: DeserializeOwned>(&mut self, request: &Request, bytes: &[u8]) -> Result<T> {
         let line = format!("{}\n", serde_json::to_string(request)?);
-        // If the guest is gone, the read says why.
-        let _ = self
-            .agent
-            .as_mut()
-            .context("the agent is not connected")?
-            .get_mut()
-            .write_all(line.as_bytes());
+        let agent = self.agent.as_mut().context("the agent is not connected")?;
+        let stream = agent.get_mut();
+        stream.set_write_timeout(Some(self.timeout))?;
+        // If the guest is gone or hangs, the read says why.
+        let _ = stream
+            .write_all(line.as_bytes())
+            .and_then(|()| stream.write_all(bytes));
         let reply: Result<T, String> = serde_json::from_slice(&self.read_line()?)?;
         self.check_kernel()?;
         reply.map_err(|error| anyhow!(error))

@@ -15,6 +15,7 @@ use anyhow::{anyhow, bail, ensure, Result};
 use protocol::{Connector, Output, Request};
 use std::{
     collections::BTreeSet,
+    fmt,
     sync::{
         atomic::{AtomicBool, Ordering},
         MutexGuard,
@@ -35,6 +36,20 @@ const VBLANK_OFF: Duration = Duration::from_secs(15);
 /// Exits the shell if a display controller has its DRM device. That of `simpledrm` does not count.
 const EXIT_IF_CARD: &str = "for card in /dev/dri/card*; do [ -e $card ] && \
     [ ! -e /sys/class/drm/${card##*/}/device/of_node/stride ] && exit; done";
+
+/// The error when the modules have loaded and no DRM device has come. The guest runs on.
+#[derive(Debug)]
+pub struct NoDisplay {
+    log: String,
+}
+
+impl fmt::Display for NoDisplay {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "no display came up:\n{}", self.log)
+    }
+}
+
+impl std::error::Error for NoDisplay {}
 
 pub struct Session {
     machine: Machine,
@@ -112,13 +127,14 @@ impl Session {
 
     /// Puts a file into the guest's `/lib/firmware`.
     pub fn add_firmware(&mut self, name: &str, contents: &[u8]) -> Result<()> {
-        let file = format!("'/lib/firmware/{name}'");
-        self.shell(&format!("mkdir -p \"$(dirname {file})\" && : >{file}"))?;
-        for part in contents.chunks(4096) {
-            let hex: Vec<String> = part.iter().map(|byte| format!("{byte:02x}")).collect();
-            self.shell(&format!("echo {} | xxd -r -p >>{file}", hex.concat()))?;
-        }
-        Ok(())
+        self.add_file(&format!("/lib/firmware/{name}"), 0o644, contents)
+    }
+
+    /// Makes or replaces a file in the guest, and the folders above it.
+    pub fn add_file(&mut self, path: &str, mode: u32, contents: &[u8]) -> Result<()> {
+        let (path, length) = (path.into(), contents.len());
+        self.machine
+            .ask_with(&Request::Write { path, mode, length }, contents)
     }
 
     /// Loads the board's modules, and probes every connector.
@@ -138,11 +154,12 @@ impl Session {
             format!("while [ $((i += 1)) -le 100 ]; do {EXIT_IF_CARD}; usleep 30000; done; exit 1");
         if self.run(&wait)?.status != 0 {
             let deferred = self.run("sed 's/^/waiting: /' /sys/kernel/debug/devices_deferred")?;
-            bail!(
-                "no display came up:\n{}\n{}",
+            let log = format!(
+                "{}\n{}",
                 self.console().join("\n"),
                 String::from_utf8_lossy(&deferred.stdout).trim_end()
             );
+            bail!(NoDisplay { log });
         }
         for connector in 0..self.connectors()?.len() {
             self.machine.ask::<Vec<Connector>>(&Request::Connectors {
@@ -241,6 +258,20 @@ impl Session {
             || (status == "unknown" && self.connectors()?.iter().any(is_connected)))
     }
 
+    /// Names the output for whose sake the driver may hide a display on `output` from the console.
+    pub fn hidden_by(&mut self, output: &str) -> Result<Option<String>> {
+        let (own, connectors) = (self.jack(output)?, self.connectors()?);
+        let has = |jack: usize, status| connectors.get(jack).is_some_and(|c| c.status == status);
+        let jacks = self.world.lock().jacks.clone();
+        let is_rival =
+            |&jack: &usize| jacks[jack].socket == jacks[own].socket && has(jack, "connected");
+        let rival = (0..own).find(is_rival).filter(|_| has(own, "disconnected"));
+        Ok(match rival {
+            Some(rival) if self.ask(&Request::HasConsole)? => Some(jacks[rival].name.clone()),
+            _ => None,
+        })
+    }
+
     /// How many hot-plug events user space has had.
     pub fn events(&mut self) -> Result<u64> {
         self.ask(&Request::Events {
@@ -250,14 +281,26 @@ impl Session {
     }
 
     /// Waits for an event beyond the first `seen` that leaves `output` connected, or not.
-    pub fn wait_for_event(&mut self, output: &str, mut seen: u64, connected: bool) -> Result<()> {
+    pub fn wait_for_event(&mut self, output: &str, seen: u64, connected: bool) -> Result<()> {
+        self.wait_until(output, seen, |session| {
+            Ok(session.has_display(output)? == connected)
+        })
+    }
+
+    /// Waits for an event beyond the first `seen` after which `is_done` holds.
+    fn wait_until(
+        &mut self,
+        output: &str,
+        mut seen: u64,
+        is_done: impl Fn(&mut Self) -> Result<bool>,
+    ) -> Result<()> {
         let start = Instant::now();
         while let Some(left) = EVENT_TIMEOUT.checked_sub(start.elapsed()) {
             let count = self.ask(&Request::Events {
                 seen,
                 timeout_ms: left.as_millis() as u64,
             })?;
-            if count > seen && self.has_display(output)? == connected {
+            if count > seen && is_done(self)? {
                 return Ok(());
             }
             seen = count;
@@ -300,13 +343,22 @@ impl Session {
         jack: usize,
         monitor: Option<Monitor>,
     ) -> Result<bool> {
+        let may_hide = self.hidden_by(output)?.is_some();
+        if may_hide {
+            // The status will not tell whether the driver has seen the last change, so make sure.
+            self.probe(output)?;
+        }
         let (seen, connected) = (self.events()?, monitor.is_some());
         // The kernel may have missed the last change, and then has none to report now.
         let connector = self.connector(output)?;
-        let is_news = self.has_display(output)? != connected && !self.is_forced(&connector.name);
+        let is_news = (may_hide || self.has_display(output)? != connected)
+            && !self.is_forced(&connector.name);
         let noticeable = self.world().connect(jack, monitor);
         if noticeable && is_news {
-            self.wait_for_event(output, seen, connected)?;
+            // A hidden output has its event too, but stays disconnected.
+            self.wait_until(output, seen, |session| {
+                Ok(may_hide || session.has_display(output)? == connected)
+            })?;
         }
         self.probe(output)?;
         Ok(noticeable)
@@ -327,6 +379,10 @@ impl Session {
         // The device may be new, after a --run that has bound the driver again.
         if connector.modes.is_empty() && !matches!(mode, Choice::Modeline(_)) {
             connector = self.probe(output)?;
+            let is_plugged = self.world().monitor(jack).is_some();
+            if is_plugged && self.hidden_by(output)?.is_some() {
+                connector.modes = self.ask(&Request::ForcedModes { connector: jack })?;
+            }
         }
         let timing = mode.resolve(&connector.modes)?;
         self.ask::<()>(&Request::Show {
