@@ -39,6 +39,9 @@ pub enum Step {
         name: String,
         edid: Vec<u8>,
     },
+    Base {
+        board: String,
+    },
     Unchecked,
     Plug {
         output: String,
@@ -102,6 +105,15 @@ impl Step {
                 name: left.into(),
                 value: needs("NAME=VALUE")?.into(),
             },
+            "--base" => {
+                ensure!(
+                    !argument.is_empty(),
+                    "it takes the name of a mainline board, or a devicetree file"
+                );
+                Self::Base {
+                    board: argument.into(),
+                }
+            }
             "--cmdline" => Self::Cmdline {
                 arguments: argument.into(),
             },
@@ -191,6 +203,7 @@ impl Step {
                 | Self::Option { .. }
                 | Self::Cmdline { .. }
                 | Self::Firmware { .. }
+                | Self::Base { .. }
                 | Self::Unchecked
                 | Self::Copy(_)
         )
@@ -227,7 +240,7 @@ impl Step {
                 self.set_up(&mut session.world())?
             }
             // A boot has taken them.
-            Self::Cmdline { .. } | Self::Splash => {}
+            Self::Base { .. } | Self::Cmdline { .. } | Self::Splash => {}
             Self::Firmware { name, edid } => session.add_firmware(name, edid)?,
             Self::Copy(upload) => upload.send(session)?,
             Self::Plug { output, edid } => {
@@ -273,9 +286,18 @@ impl Step {
     }
 }
 
+/// The argument of `--base`, if there is one.
+pub fn base(steps: &[(String, Step)]) -> Option<&str> {
+    steps.iter().find_map(|(_, step)| match step {
+        Step::Base { board } => Some(board.as_str()),
+        _ => None,
+    })
+}
+
 /// Parses the steps, each with the words that it came from.
 pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
-    const WITH_ARGUMENT: [&str; 12] = [
+    const WITH_ARGUMENT: [&str; 13] = [
+        "--base",
         "--preset",
         "--option",
         "--cmdline",
@@ -315,6 +337,9 @@ pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
                 let step = Step::with_argument(flag, argument).with_context(|| text.clone())?;
                 let is_late = !steps.iter().all(|(_, step)| step.is_setup());
                 match flag {
+                    "--base" if base(&steps).is_some() => {
+                        bail!("{text}: there can be only one base")
+                    }
                     "--preset" if is_late => bail!("{text}: presets come before the other steps"),
                     "--cmdline" | "--firmware" if is_late => {
                         bail!("{text}: this comes before the other steps")

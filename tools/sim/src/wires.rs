@@ -11,4 +11,3 @@ pub mod image;
 pub mod lanes;
 pub mod layout;
 pub mod signal;
-pub mod supply;

@@ -65,8 +65,15 @@ fn run() -> Result<()> {
 
     // All that can be refused without a boot is refused first.
     let is_shipped = board::names()?.contains(board);
-    let mut board = Board::load(board)?;
     let steps = steps::parse(rest)?;
+    let mut board = match steps::base(&steps) {
+        Some(_) if is_shipped => bail!("--base needs the path of an overlay for that board; '{board}' is one of the simulator's own"),
+        Some(base) => Board::load_on(board, base)?,
+        None => Board::load(board)?,
+    };
+    for line in &board.stand_ins {
+        eprintln!("note: {line}");
+    }
     if !is_shipped && !steps.iter().any(|(_, step)| *step == Step::Unchecked) {
         let findings = Board::check_bindings(std::slice::from_ref(&board))?.concat();
         ensure!(

@@ -4,10 +4,7 @@
 
 use crate::{
     files::devicetree::Node,
-    wires::{
-        gpio::{nth_wire, wire, Line, Wire},
-        supply,
-    },
+    wires::gpio::{nth_wire, supply_switches, wire, Line, Wire},
 };
 
 /// Buffers that `simple-bridge` drives. They hide the monitor's load from the chip.
@@ -44,7 +41,7 @@ impl Gates {
     }
 
     fn need_supplies(&mut self, node: Node<'_>, why: &'static str) {
-        let switches = supply::switches(node).into_iter();
+        let switches = supply_switches(node).into_iter();
         self.supplies.extend(switches.map(|wire| (wire, why)));
     }
 }

@@ -286,3 +286,35 @@ fn an_output_that_the_console_hides_takes_every_step() {
     assert_eq!(shown["picture"]["as_drawn"], true);
     assert_eq!(alone["status"], "connected");
 }
+
+#[test]
+fn an_overlay_boots_on_its_base() {
+    let folder = tempfile::tempdir().unwrap();
+    let overlay = paths::top().join("Documentation/overlays/rpi4-ch7303.dtso");
+    let (overlay, base) = (overlay.to_str().unwrap(), "bcm2711-rpi-4-b");
+    let steps = [
+        overlay,
+        "--plug=dvi",
+        "--base",
+        base,
+        "--show=dvi",
+        "--report",
+    ];
+    let outcome = Outcome::of(command(folder.path(), &steps));
+    assert!(outcome.succeeded);
+    assert_eq!(outcome.reports("dvi")[0]["picture"]["as_drawn"], true);
+    let stand_ins = sim::board::Board::load_on(overlay, base).unwrap().stand_ins;
+    let notes = String::from_iter(stand_ins.iter().map(|line| format!("note: {line}\n")));
+    assert!(!notes.is_empty() && outcome.stderr.contains(&notes));
+
+    for (arguments, cause) in [
+        (
+            &[overlay, "--base=a", "--base=b"][..],
+            "--base b: there can be only one",
+        ),
+        (&[overlay, "--base="], "the name of a mainline board"),
+        (&["ch7303-dvi", "--base", base], "the path of an overlay"),
+    ] {
+        assert_refused(run(folder.path(), arguments), cause);
+    }
+}
