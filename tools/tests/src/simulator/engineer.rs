@@ -61,27 +61,28 @@ fn amended(folder: &Path, board: &str, more: &str, steps: &[&str]) -> Outcome {
 #[test]
 fn false_colours_are_told() {
     let folder = tempfile::tempdir().unwrap();
+    // This controller sends RGB whatever it is asked for.
     let more = "&bridge_in { chrontel,lanes = \"bgr888\"; };";
     let steps = [
-        "--plug=vga",
-        "--show=vga",
-        "--off=vga",
+        "--plug=dvi",
+        "--show=dvi",
+        "--off=dvi",
         "--report",
-        "--show=vga",
+        "--show=dvi",
         "--report",
         "--report",
     ];
-    let outcome = amended(folder.path(), "tidss-ch8438", more, &steps);
+    let outcome = amended(folder.path(), "stm-ch7303", more, &steps);
     assert!(outcome.succeeded);
     let as_drawn = Vec::from_iter(
         outcome
-            .reports("vga")
+            .reports("dvi")
             .iter()
             .map(|it| it["picture"]["as_drawn"].as_bool()),
     );
     assert_eq!(as_drawn, [None, Some(false), Some(false)]);
     // Once for each time that it lights up, the first of which no report has seen.
-    let warning = "warning: 'vga' does not show what was drawn: red shows blue, blue shows red; \
+    let warning = "warning: 'dvi' does not show what was drawn: red shows blue, blue shows red; \
         compare chrontel,lanes, bus-width and the formats with what the controller sends";
     assert_eq!(outcome.warnings(), [warning; 2]);
 }
