@@ -5,6 +5,7 @@ mod controllers;
 mod drawn;
 mod edid;
 mod lanes;
+mod limits;
 mod parsers;
 mod supplies;
 mod verdict;
