@@ -5,7 +5,11 @@
 use crate::{
     board::world::World,
     displays::{edid, mode::Choice},
-    guest::session::Session,
+    guest::{
+        session::Session,
+        upload::{self, Upload},
+    },
+    warnings::Warnings,
 };
 use anyhow::{anyhow, bail, ensure, Context, Result};
 use std::{
@@ -13,25 +17,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-pub const USAGE: &str = "\
-Usage: scripts/sim BOARD STEP...
-
-BOARD is the name of a board or the path of an overlay. The steps run in order:
-  --preset REG=VALUE        The chip starts so (hexadecimal). Comes first
-  --option NAME=VALUE       Choose a reading of the datasheet, or a fault, in the chip's model
-  --cmdline ARGUMENTS       More kernel arguments, after those in /chosen. Comes first
-  --firmware NAME=EDID      The guest has this EDID file as /lib/firmware/NAME. Comes first
-  --unchecked               Boot an overlay even if it breaks the bindings
-  --plug OUT[=EDID]         Plug a monitor in; without an EDID file it has no DDC
-  --unplug OUT              Unplug it
-  --show OUT[=MODE]         Show a test picture: 1920x1080, 1920x1080i@50 or a modeline
-  --off OUT                 Turn the output off
-  --set OUT.PROPERTY=VALUE  Set a connector property
-  --suspend                 Suspend and resume; the chip loses power meanwhile
-  --splash                  Boot again with what is showing, as a bootloader leaves its picture
-  --run COMMAND             Run a shell command in the guest
-  --png OUT=FILE            Save what the monitor shows
-  --report                  Print one line of JSON";
+/// `scripts/sim` prints this file for `--help`, and learns from it which flags take an argument.
+pub const USAGE: &str = include_str!("usage.txt");
 
 pub const MAX_ARGUMENT_BYTES: usize = 64 * 1024;
 
@@ -51,6 +38,9 @@ pub enum Step {
     Firmware {
         name: String,
         edid: Vec<u8>,
+    },
+    Base {
+        board: String,
     },
     Unchecked,
     Plug {
@@ -74,6 +64,7 @@ pub enum Step {
     },
     Suspend,
     Splash,
+    Copy(Upload),
     Run {
         command: String,
     },
@@ -114,6 +105,15 @@ impl Step {
                 name: left.into(),
                 value: needs("NAME=VALUE")?.into(),
             },
+            "--base" => {
+                ensure!(
+                    !argument.is_empty(),
+                    "it takes the name of a mainline board, or a devicetree file"
+                );
+                Self::Base {
+                    board: argument.into(),
+                }
+            }
             "--cmdline" => Self::Cmdline {
                 arguments: argument.into(),
             },
@@ -158,6 +158,7 @@ impl Step {
                     value: needs("OUT.PROPERTY=VALUE")?.into(),
                 }
             }
+            "--copy" => Self::Copy(Upload::read(Path::new(argument))?),
             "--png" => {
                 let path = PathBuf::from(needs("OUT=FILE")?);
                 let folder = path.parent().filter(|folder| *folder != Path::new(""));
@@ -185,7 +186,16 @@ impl Step {
         }
     }
 
-    /// Whether the step can take effect before the boot.
+    pub fn needs_display(&self) -> bool {
+        self.output().is_some() || *self == Self::Splash
+    }
+
+    /// Whether the step gives the guest a file, which each boot needs anew.
+    pub fn adds_file(&self) -> bool {
+        matches!(self, Self::Firmware { .. } | Self::Copy(_))
+    }
+
+    /// Whether the step can take effect before the drivers are loaded.
     pub fn is_setup(&self) -> bool {
         matches!(
             self,
@@ -193,7 +203,9 @@ impl Step {
                 | Self::Option { .. }
                 | Self::Cmdline { .. }
                 | Self::Firmware { .. }
+                | Self::Base { .. }
                 | Self::Unchecked
+                | Self::Copy(_)
         )
     }
 
@@ -217,7 +229,7 @@ impl Step {
         }
     }
 
-    pub fn run(&self, session: &mut Session) -> Result<()> {
+    pub fn run(&self, session: &mut Session, warnings: &mut Warnings) -> Result<()> {
         let note_silence = |output: &str, noticeable: bool| {
             if !noticeable {
                 eprintln!("note: nothing can sense the cable on '{output}' now, so there is no hot-plug event");
@@ -228,13 +240,20 @@ impl Step {
                 self.set_up(&mut session.world())?
             }
             // A boot has taken them.
-            Self::Cmdline { .. } | Self::Splash => {}
+            Self::Base { .. } | Self::Cmdline { .. } | Self::Splash => {}
             Self::Firmware { name, edid } => session.add_firmware(name, edid)?,
+            Self::Copy(upload) => upload.send(session)?,
             Self::Plug { output, edid } => {
-                note_silence(output, session.plug(output, edid.as_deref())?)
+                note_silence(output, session.plug(output, edid.as_deref())?);
+                if let Some(rival) = session.hidden_by(output)? {
+                    eprintln!("note: '{output}' stays disconnected; under the console it may give way to '{rival}'");
+                }
             }
             Self::Unplug { output } => note_silence(output, session.unplug(output)?),
-            Self::Show { output, mode } => session.show(output, mode).map(drop)?,
+            Self::Show { output, mode } => {
+                session.show(output, mode)?;
+                warnings.check_pictures(session);
+            }
             Self::Off { output } => session.off(output)?,
             Self::Set {
                 output,
@@ -253,20 +272,32 @@ impl Step {
                     output.status
                 );
             }
-            Self::Png { output, path } => session.image(output)?.save_png(path)?,
-            Self::Report => writeln!(
-                io::stdout(),
-                "{}",
-                serde_json::to_string(&session.report()?)?
-            )?,
+            Self::Png { output, path } => {
+                session.image(output)?.save_png(path)?;
+                warnings.check_pictures(session);
+            }
+            Self::Report => {
+                let report = session.report()?;
+                writeln!(io::stdout(), "{}", serde_json::to_string(&report)?)?;
+                warnings.check_report(&report);
+            }
         }
         Ok(())
     }
 }
 
+/// The argument of `--base`, if there is one.
+pub fn base(steps: &[(String, Step)]) -> Option<&str> {
+    steps.iter().find_map(|(_, step)| match step {
+        Step::Base { board } => Some(board.as_str()),
+        _ => None,
+    })
+}
+
 /// Parses the steps, each with the words that it came from.
 pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
-    const WITH_ARGUMENT: [&str; 11] = [
+    const WITH_ARGUMENT: [&str; 13] = [
+        "--base",
         "--preset",
         "--option",
         "--cmdline",
@@ -276,6 +307,7 @@ pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
         "--show",
         "--off",
         "--set",
+        "--copy",
         "--run",
         "--png",
     ];
@@ -305,6 +337,9 @@ pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
                 let step = Step::with_argument(flag, argument).with_context(|| text.clone())?;
                 let is_late = !steps.iter().all(|(_, step)| step.is_setup());
                 match flag {
+                    "--base" if base(&steps).is_some() => {
+                        bail!("{text}: there can be only one base")
+                    }
                     "--preset" if is_late => bail!("{text}: presets come before the other steps"),
                     "--cmdline" | "--firmware" if is_late => {
                         bail!("{text}: this comes before the other steps")
@@ -313,8 +348,12 @@ pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
                 }
                 (text, step)
             }
-            _ => bail!("'{word}' is not a step\n\n{USAGE}"),
+            _ => bail!("'{word}' is not a step\n\n{}", USAGE.trim_end()),
         });
+        upload::check_total(steps.iter().filter_map(|(_, step)| match step {
+            Step::Copy(upload) => Some(upload),
+            _ => None,
+        }))?;
     }
     Ok(steps)
 }

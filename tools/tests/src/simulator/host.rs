@@ -2,8 +2,10 @@
 
 mod boards;
 mod controllers;
+mod drawn;
 mod edid;
 mod lanes;
 mod limits;
 mod parsers;
+mod supplies;
 mod verdict;
