@@ -120,16 +120,14 @@ sources_key() {
 # Sets what depends on CHRONTEL_KERNEL, the flavour of scripts/kernel that the simulator boots.
 # shellcheck disable=SC2034 # the scripts use them
 choose_flavour() {
-	local lists=("$TOP/scripts/lib/guest.packages")
 	FLAVOUR=${CHRONTEL_KERNEL:-guest}
 	KERNEL_ARCH=arm64 GUEST_ARCH=arm64 GUEST_TUPLE=aarch64-linux-gnu GUEST_TARGET=aarch64-unknown-linux-gnu
 	case $FLAVOUR in
-	guest | plain | cfi | bare | debian | debian-rt) ;;
-	hard) lists+=("$TOP/scripts/lib/desktop.packages") ;;
+	guest | hard | plain | cfi | bare | debian | debian-rt) ;;
 	arm) KERNEL_ARCH=arm GUEST_ARCH=armhf GUEST_TUPLE=arm-linux-gnueabihf GUEST_TARGET=armv7-unknown-linux-gnueabihf ;;
 	*) die "CHRONTEL_KERNEL is '$FLAVOUR'; the simulator boots: guest, hard, plain, cfi, bare, arm, debian, debian-rt" ;;
 	esac
-	GUEST_PACKAGES=$(words "${lists[@]}")
+	GUEST_PACKAGES=$(words "$TOP/scripts/lib/guest.packages")
 	GUEST=$CACHE/guest-$GUEST_ARCH-$(key <<<"$SUITE $GUEST_PACKAGES")
 }
 

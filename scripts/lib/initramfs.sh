@@ -33,17 +33,6 @@ make_root() {
 	install "$TOP/scripts/bug-report" "$root/usr/bin"
 }
 
-add_desktops() {
-	local root=$1 parts
-	mapfile -t parts < <(cd "$GUEST" && find usr/lib -name drm-backend.so -o -name kiosk-shell.so)
-	add_programs "$root" usr/bin/{udevadm,weston,sway,swaybg,xkbcomp,xrandr,xsetroot} "${parts[@]}" \
-		usr/lib/xorg/{Xorg,modules/{libshadow.so,drivers/modesetting_drv.so}}
-	ln -s udevadm "$root/usr/bin/systemd-udevd"
-	ln -s ../lib/xorg/Xorg "$root/usr/bin"
-	mkdir -p "$root"/{usr/share/X11,var/lib/xkb,var/log}
-	cp -rL "$GUEST/usr/share/X11/xkb" "$root/usr/share/X11"
-}
-
 # pack ROOT IMAGE: the image is renamed into place, as another run may be booting.
 pack() {
 	(cd "$1" && find . | cpio --quiet -o -H newc -R 0:0) >"$2.new"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What only `make test-hard` runs: it needs the kernel with KASAN, or the guest with desktops.
+//! What only `make test-hard` runs: it needs the kernel with KASAN, or starts desktops many times.
 
 mod desktops;
 

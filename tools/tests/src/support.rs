@@ -3,6 +3,7 @@
 //! What the tests share.
 
 pub mod bench;
+pub mod desktop;
 pub mod outage;
 pub mod overlay;
 pub mod subject;
