@@ -21,6 +21,8 @@ mod compat;
 #[cfg(test)]
 mod controllers;
 #[cfg(test)]
+mod daily_use;
+#[cfg(test)]
 mod field;
 #[cfg(test)]
 mod handover;
