@@ -5,6 +5,8 @@
 pub mod support;
 
 #[cfg(test)]
+mod bindings;
+#[cfg(test)]
 mod bring_up;
 #[cfg(test)]
 mod buses;

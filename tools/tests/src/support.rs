@@ -6,6 +6,7 @@ pub mod bench;
 pub mod outage;
 pub mod overlay;
 pub mod subject;
+pub mod workshop;
 
 pub use subject::Subject;
 
