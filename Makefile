@@ -9,6 +9,15 @@ OUTPUT := $(or $(MO),$(if $(filter-out $(abspath $(KDIR)),$(abspath $(O))),$(O))
 kbuild = scripts/modules $(KDIR) . '$(OUTPUT)' $@ \
 	$(if $(INSTALL_MOD_PATH),INSTALL_MOD_PATH=$(abspath $(INSTALL_MOD_PATH)))
 
+# The sources that DKMS and Yocto get have no overlays.
+overlay-sources := $(wildcard Documentation/overlays/*.dtso)
+overlay-folder := $(if $(OUTPUT),$(OUTPUT)/)overlays
+pi-overlays := $(filter Documentation/overlays/rpi%,$(overlay-sources))
+compile-overlays = scripts/overlays '$(KDIR)' '$(overlay-folder)'
+
+# Somebody who has built only overlays needs no kernel to remove them.
+needs-kbuild-clean = $(wildcard $(KDIR)/include/config/auto.conf $(or $(OUTPUT),.)/drivers/*/*.o)
+
 # As for the kernel, these count only on the command line: a shell often has them for other work.
 $(foreach tool,CC LD HOSTCC,$(if $(filter environment,$(origin $(tool))),$(eval unexport $(tool))))
 
@@ -21,8 +30,10 @@ HARD := hard:: $(addprefix unbind_under_load::,ch7303_dvi ch7319_dvi ch7017_lvds
 	$(addprefix controllers::,boards:: lifetimes:: races:: storm::) own_gpio_with_the_fixture \
 	ch7017::master:: ch7319::prom::
 
-.PHONY: modules modules_install clean check-kernel demo check test test-hard test-arch test-kernels \
-	mutants lint format bench docs rust-analyzer dist deb help
+.PHONY: all modules modules_install overlays optional-overlays clean check-kernel demo check test test-hard \
+	test-arch test-kernels mutants lint format bench docs rust-analyzer dist deb help
+
+all: optional-overlays modules ## The default: the modules and, if dtc is there, the Raspberry Pi's overlays
 
 modules: check-kernel ## Build the modules for the kernel in KDIR; MO=DIR puts them in DIR
 	+$(kbuild)
@@ -30,8 +41,17 @@ modules: check-kernel ## Build the modules for the kernel in KDIR; MO=DIR puts t
 modules_install: ## Install them, below INSTALL_MOD_PATH if that is given
 	+$(kbuild)
 
-clean: ## Remove what `modules` has built
-	+$(kbuild)
+overlays: ## Compile Documentation/overlays into overlays/*.dtbo, below MO if that is given
+	$(compile-overlays) $(overlay-sources)
+
+optional-overlays:
+	$(if $(and $(pi-overlays),$(shell command -v dtc)),$(compile-overlays) $(pi-overlays) || \
+		echo 'warning: going on without the overlays' >&2)
+
+clean: ## Remove the modules and the overlays
+	rm -f $(patsubst %.dtso,'$(overlay-folder)/%.dtbo',$(notdir $(overlay-sources)))
+	@rmdir '$(overlay-folder)' 2>/dev/null || true
+	+$(if $(needs-kbuild-clean),$(kbuild))
 
 check-kernel: ## Say what the kernel in KDIR lacks
 	@scripts/check-kernel $(KDIR)

@@ -41,6 +41,8 @@ mod mutants;
 #[cfg(test)]
 mod overlays;
 #[cfg(test)]
+mod raspberry_pi;
+#[cfg(test)]
 mod simulator;
 #[cfg(test)]
 mod wiring;
