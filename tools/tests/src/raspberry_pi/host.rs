@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use super::{configure, firmware::Overlay, workshop};
+use super::{configure, firmware::Overlay, load, workshop};
 use crate::support::{assert_refused, kernel_has, workshop::Workshop};
 use sim::files::{
     devicetree::{Node, Tree},
@@ -179,4 +179,16 @@ fn the_manual_has_every_parameter_and_its_lines_apply() {
     for line in ours {
         configure(&shop, "manual", line).expect(line);
     }
+}
+
+#[test]
+fn the_simulator_takes_the_other_parameters() {
+    let shop = workshop();
+    let board = load(&shop, "rpi4-ch7017,i2c6,addr=0x76,int_pin=25");
+    let socket = &board.world.sockets[0];
+    assert!(matches!(socket.i2c, Some((_, 0x76))) && socket.interrupt.is_some());
+    let board = load(&shop, "rpi4-ch7303,i2c6,noints");
+    assert!(board.world.sockets[0].interrupt.is_none());
+    let board = load(&shop, "rpi4-ch8438,hpd_pin=25");
+    assert_eq!(board.world.jacks[0].hpd.map(|wire| wire.line), Some(25));
 }
