@@ -2,7 +2,7 @@
 
 //! Runs the devicetree tools within limits, as an overlay can make them read or write without end.
 
-use super::text::{self, TIME_LIMIT};
+use super::time;
 use anyhow::{bail, Context, Result};
 use std::{
     io::{Read, Seek},
@@ -15,7 +15,8 @@ const MEMORY_MIB: u64 = 512;
 const OUTPUT_MIB: u64 = 16;
 
 /// How much of a tool's complaints is passed on.
-const LOG_BYTES: u64 = 4096;
+const LOG_BYTES: u64 = 64 << 10;
+const LOG_LINES: usize = 30;
 
 /// The signal for a file that grows beyond its limit.
 const SIGXFSZ: i32 = 25;
@@ -34,7 +35,7 @@ pub fn run(program: &str, prepare: impl FnOnce(&mut Command) -> &mut Command) ->
     // `timeout` ends the program's children too.
     let mut command = Command::new("timeout");
     command
-        .args(["--signal=KILL", &TIME_LIMIT.as_secs().to_string()])
+        .args(["--signal=KILL", &time::LIMIT.as_secs().to_string()])
         .args(["prlimit", "--core=0"])
         .arg(format!("--as={}", MEMORY_MIB << 20))
         .arg(format!("--fsize={}", OUTPUT_MIB << 20))
@@ -53,10 +54,10 @@ pub fn run(program: &str, prepare: impl FnOnce(&mut Command) -> &mut Command) ->
     log.rewind()?;
     log.take(LOG_BYTES).read_to_end(&mut bytes)?;
     let said = String::from_utf8_lossy(&bytes);
-    if start.elapsed() >= TIME_LIMIT {
+    if start.elapsed() >= time::LIMIT {
         bail!(
             "{program} {}; is an included file a pipe, or does a macro grow without end?",
-            text::too_slow()
+            time::too_slow()
         );
     } else if NO_MEMORY.iter().any(|words| said.contains(words)) {
         bail!(
@@ -68,5 +69,10 @@ pub fn run(program: &str, prepare: impl FnOnce(&mut Command) -> &mut Command) ->
     } else if said.trim().is_empty() {
         bail!("{program} fails on it ({status})");
     }
-    bail!("{}", said.trim())
+    // The list of the files that include one another would bury the error.
+    let lines = said
+        .trim()
+        .lines()
+        .filter(|line| !line.starts_with("                 from "));
+    bail!("{}", Vec::from_iter(lines.take(LOG_LINES)).join("\n"))
 }
