@@ -5,6 +5,8 @@
 pub mod support;
 
 #[cfg(test)]
+mod bindings;
+#[cfg(test)]
 mod bring_up;
 #[cfg(test)]
 mod buses;
@@ -42,6 +44,8 @@ mod kms_layout;
 mod mutants;
 #[cfg(test)]
 mod overlays;
+#[cfg(test)]
+mod raspberry_pi;
 #[cfg(test)]
 mod simulator;
 #[cfg(test)]

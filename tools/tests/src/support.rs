@@ -7,6 +7,7 @@ pub mod desktop;
 pub mod outage;
 pub mod overlay;
 pub mod subject;
+pub mod workshop;
 
 pub use subject::Subject;
 
