@@ -76,7 +76,8 @@ fn findings(trees: &[&Vec<u8>]) -> Result<Vec<Vec<String>>> {
 
     // A finding starts with its file's name, and may go on for more lines.
     let (mut found, mut current) = (vec![Vec::<String>::new(); trees.len()], 0);
-    for line in log.lines().filter(|line| !line.starts_with("note: ")) {
+    let is_aside = |line: &str| line.starts_with("note: ") || line.starts_with("Waiting for");
+    for line in log.lines().filter(|line| !is_aside(line)) {
         let start = line.split_once(".dtb: ");
         if let Some((file, _)) = start {
             let number = file.rsplit('/').next().and_then(|name| name.parse().ok());
