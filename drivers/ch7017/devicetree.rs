@@ -7,6 +7,7 @@ use super::{
     controls::{self, Dither, FLICKER, FULL, MONOCHROME, SHARPNESS, STANDARD},
     input::{Bus, Format, Role, FORMATS, PINS, RGB888, RGB888_24BIT, SYNC_MASTER, YCRCB},
     panel::{self, Mapping, Panel, MAX_CYCLE_MS, MAX_DELAY_MS, MAX_SIZE},
+    regs::ADDRESSES,
     tv::Standard,
 };
 use kernel::prelude::*;
@@ -368,7 +369,7 @@ pub(crate) fn read<'a>(
     part: Part,
     client: &Client,
 ) -> Result<(Config, [Option<Input<'a>>; 2])> {
-    if !matches!(client.address(), 0x75 | 0x76) {
+    if !ADDRESSES.map(u16::from).contains(&client.address()) {
         return Err(node.invalid(c"reg", "must be 0x75 or 0x76"));
     }
     client.check_irq(node)?;

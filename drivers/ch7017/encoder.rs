@@ -24,6 +24,16 @@ pub(crate) fn route(config: &Config, te: Te) -> Te {
     te.with_route(low(if shared { 0 } else { 2 }))
 }
 
+/// Returns register 00h for `row` under `standard`.
+pub(crate) fn display_mode(row: &Row, standard: Standard) -> Dm {
+    Dm::from(row.dm).with_vos(low(match standard {
+        Standard::Pal | Standard::PalN => 0,
+        Standard::Ntsc => 1,
+        Standard::PalM => 2,
+        Standard::NtscJ => 3,
+    }))
+}
+
 /// Returns the registers that make the TV PLL run at the clock of `row`.
 pub(crate) fn pll(row: &Row) -> [Write; 3] {
     [
@@ -87,11 +97,10 @@ impl Encoder {
         is_master: bool,
     ) -> Self {
         let [bandwidth, te, _, hp, vp] = row.picture;
-        let (vos, black) = match standard {
-            Standard::Pal | Standard::PalN => (0, 0x6e),
-            Standard::Ntsc => (1, 0x83),
-            Standard::PalM => (2, 0x83),
-            Standard::NtscJ => (3, 0x66),
+        let black = match standard {
+            Standard::Pal | Standard::PalN => 0x6e,
+            Standard::Ntsc | Standard::PalM => 0x83,
+            Standard::NtscJ => 0x66,
         };
         let format = match output {
             COMPONENT => 2,
@@ -128,7 +137,7 @@ impl Encoder {
         let [tpc, pllm, plln] = pll(row);
         Self {
             timing: [
-                Dm::from(row.dm).with_vos(low(vos)).write(),
+                display_mode(row, standard).write(),
                 tpc,
                 pllm,
                 plln,

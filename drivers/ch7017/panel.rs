@@ -13,8 +13,8 @@ use kms::pure::{
 pub(crate) const MAX_SIZE: u16 = 2047;
 
 /// The steps of T2 and T3, and of T5 (datasheet Table 15). T1 and T4 count milliseconds.
-const BACKLIGHT_STEP_MS: u16 = 2;
-const REST_STEP_MS: u16 = 100;
+pub(crate) const BACKLIGHT_STEP_MS: u16 = 2;
+pub(crate) const REST_STEP_MS: u16 = 100;
 
 /// The longest T1 to T5 that the chip can count. The driver times a longer one.
 const COUNTABLE_MS: [u16; 5] = [511, 254, 254, 511, 400];
@@ -26,7 +26,7 @@ pub(crate) const MAX_DELAY_MS: u16 = 5000;
 pub(crate) const MAX_CYCLE_MS: u32 = 8000;
 
 /// From this clock on, one link takes the high PLL set.
-const HIGH_SET_KHZ: u32 = 100_000;
+pub(crate) const HIGH_SET_KHZ: u32 = 100_000;
 
 /// The values of the LVDS PLL and of the drivers behind it. Only whole sets are known.
 struct PllSet {

@@ -8,6 +8,9 @@
 
 use kernel::num::Bounded;
 
+/// On the bus.
+pub(crate) const ADDRESSES: [u8; 2] = [0x75, 0x76];
+
 /// One more than the highest address.
 pub(crate) const COUNT: usize = 0x79;
 

@@ -169,7 +169,7 @@ impl<P: Port> Sequencer<P> {
     }
 
     /// i915 goes by the LVDS path alone, and a board may power its panel without the sequencer.
-    fn has_panel_on(&mut self) -> Result<bool> {
+    pub(crate) fn has_panel_on(&mut self) -> Result<bool> {
         Ok(self.read::<Seq>()?.panen()
             || (!self.read::<Lpd>()?.down() && self.read::<Lpw>()?.links() != 0))
     }
@@ -454,7 +454,7 @@ impl<P: Port> Sequencer<P> {
     }
 
     /// Returns whether the idle DACs see a load on `output`.
-    fn sense(&mut self, output: usize) -> Result<bool> {
+    pub(crate) fn sense(&mut self, output: usize) -> Result<bool> {
         let (cd, dc) = match self.firmware {
             Some(found) => (found.quiet_cd(), found.dc.with_bypass(false)),
             None => (

@@ -6,7 +6,7 @@ use super::{
     config::{self, Config, Hotplug, DVI, MAX_LINES_DOWN, MAX_POSITION, VGA, YPBPR},
     format,
     part::Part,
-    regs::Hp,
+    regs::{Hp, ADDRESSES},
 };
 use kernel::prelude::*;
 use kms::{
@@ -124,7 +124,7 @@ pub(crate) fn read<'a>(
     client: &Client,
     part: Part,
 ) -> Result<(Config, Input<'a>)> {
-    if !matches!(client.address(), 0x75 | 0x76) {
+    if !ADDRESSES.map(u16::from).contains(&client.address()) {
         return Err(node.invalid(c"reg", "must be 0x75 (AS high) or 0x76 (AS low)"));
     }
     client.check_irq(node)?;

@@ -21,7 +21,7 @@ pub(crate) type Shadow = kms::pure::register::Shadow<{ regs::COUNT }>;
 
 /// The highest clock of Table 16's low band. The table omits 65 MHz itself; most drivers for the
 /// CH7301 put it here.
-const LOW_BAND_MAX_KHZ: u32 = 65_000;
+pub(crate) const LOW_BAND_MAX_KHZ: u32 = 65_000;
 
 /// The range of BL.
 const BLACK_MIN: u16 = 117;

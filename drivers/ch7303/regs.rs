@@ -4,6 +4,9 @@
 //!
 //! The CH7301 has those from 1Ch up.
 
+/// On the bus, with AS high and low.
+pub(crate) const ADDRESSES: [u8; 2] = [0x75, 0x76];
+
 /// One more than the highest address.
 pub(crate) const COUNT: usize = 0x57;
 

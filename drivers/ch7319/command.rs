@@ -190,7 +190,13 @@ impl Mailbox {
         self.fetch(bus, opcode, &mut bytes).map(|()| bytes)
     }
 
-    fn fetch(&mut self, bus: &mut dyn Bus, opcode: Opcode, bytes: &mut [u8]) -> Result<(), Fault> {
+    /// Does the same for as many bytes as `bytes` has.
+    pub(crate) fn fetch(
+        &mut self,
+        bus: &mut dyn Bus,
+        opcode: Opcode,
+        bytes: &mut [u8],
+    ) -> Result<(), Fault> {
         self.run(bus, Command::query(opcode))?;
         for (byte, register) in bytes.iter_mut().zip(FIRST_RETURN..) {
             *byte = read(bus, register)?;

@@ -5,6 +5,7 @@
 use super::{
     presence::Wiring,
     program::{PORT_A, PORT_B},
+    regs::ADDRESSES,
 };
 use kernel::prelude::*;
 use kms::{
@@ -19,7 +20,7 @@ pub(crate) const SUPPLIES: &[&CStr] =
 /// Reads the whole description, and finds the connectors.
 #[inline(never)] // Keeps the probe's stack frame small.
 pub(crate) fn read<'a>(node: &Node<'a>, client: &Client) -> Result<(Wiring, Input<'a>)> {
-    if !matches!(client.address(), 0x38 | 0x39) {
+    if !ADDRESSES.map(u16::from).contains(&client.address()) {
         return Err(node.invalid(c"reg", "must be 0x38 (AS high) or 0x39 (AS low)"));
     }
     client.check_irq(node)?;

@@ -4,6 +4,9 @@
 //!
 //! The datasheet lists no opcodes. These are the ones in the kernel's `intel_sdvo_regs.h`.
 
+/// On the bus, with AS high and low.
+pub(crate) const ADDRESSES: [u8; 2] = [0x38, 0x39];
+
 /// Argument 0. The others follow at falling addresses.
 pub(crate) const FIRST_ARGUMENT: u8 = 0x07;
 /// A write starts the command.
@@ -16,6 +19,7 @@ pub(crate) const FIRST_RETURN: u8 = 0x0a;
 pub(crate) const MAX_BYTES: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[allow(dead_code)] // Only `chrontel-probe` reads the timings and the multiplier back.
 pub(crate) enum Opcode {
     Capabilities = 0x02,
     TrainedInputs = 0x03,
@@ -28,11 +32,16 @@ pub(crate) enum Opcode {
     InterruptSource = 0x0f,
     SetTargetInput = 0x10,
     SetTargetOutput = 0x11,
+    InputTiming1 = 0x12,
+    InputTiming2 = 0x13,
     SetInputTiming1 = 0x14,
     SetInputTiming2 = 0x15,
     SetOutputTiming1 = 0x16,
     SetOutputTiming2 = 0x17,
+    OutputTiming1 = 0x18,
+    OutputTiming2 = 0x19,
     InputClockRange = 0x1d,
+    Multiplier = 0x20,
     SetMultiplier = 0x21,
     PowerStates = 0x2a,
     PowerState = 0x2b,

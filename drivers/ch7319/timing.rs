@@ -134,3 +134,36 @@ pub(crate) fn descriptor(mode: &Mode) -> Option<Descriptor> {
     ];
     Some(parts.map(|part| part.map(|entry| entry as u8)))
 }
+
+/// Returns the mode that a descriptor stands for.
+#[allow(dead_code)] // For `chrontel-probe`.
+pub(crate) fn mode([first, second]: Descriptor) -> Mode {
+    let [clock_low, clock_high, h_active, h_blank, h_high, v_active, v_blank, v_high] =
+        first.map(u16::from);
+    let [h_offset, h_width, v_sync, high, flags, _, v_offset_high, _] = second.map(u16::from);
+    let axis = |[active, blank, offset, width]: [u16; 4], sync_high| {
+        let start = active + offset;
+        Axis::new(
+            [active, start, start + width, active + blank],
+            flags & sync_high != 0,
+        )
+    };
+    let h = [
+        ((h_high >> 4) << 8) | h_active,
+        ((h_high & 0xf) << 8) | h_blank,
+        ((high >> 6) << 8) | h_offset,
+        ((high & 0x30) << 4) | h_width,
+    ];
+    let v = [
+        ((v_high >> 4) << 8) | v_active,
+        ((v_high & 0xf) << 8) | v_blank,
+        (v_offset_high & 0xc0) | ((high & 0xc) << 2) | (v_sync >> 4),
+        ((high & 0x3) << 4) | (v_sync & 0xf),
+    ];
+    Mode {
+        clock_khz: u32::from((clock_high << 8) | clock_low) * CLOCK_UNIT_KHZ,
+        h: axis(h, HSYNC_HIGH),
+        v: axis(v, VSYNC_HIGH),
+        interlaced: flags & INTERLACED != 0,
+    }
+}
