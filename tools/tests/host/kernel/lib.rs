@@ -1,14 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The kernel's own `bitfield!` and `num`, with just enough around them to build on the host.
+//!
+//! Without a kernel's source, as under `cargo install`, those of `drivers/compat` stand in.
 
-#![feature(generic_arg_infer)]
+#![cfg_attr(kernels_own, feature(generic_arg_infer))]
 // Most of this crate is the kernel's code, which has its own lints and configuration.
 #![allow(warnings, clippy::all)]
 
 extern crate self as kernel;
 
 include!(concat!(env!("OUT_DIR"), "/parts.rs"));
+
+pub mod bindings;
 
 pub trait Zeroable: Default {
     fn zeroed() -> Self {

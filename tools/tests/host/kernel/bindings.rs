@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The media bus codes that the drivers name. A test compares them with the kernel's.
+
+pub const MEDIA_BUS_FMT_FIXED: u32 = 0x0001;
+pub const MEDIA_BUS_FMT_RGB555_2X8_PADHI_LE: u32 = 0x1004;
+pub const MEDIA_BUS_FMT_RGB565_2X8_LE: u32 = 0x1008;
+pub const MEDIA_BUS_FMT_RGB565_1X16: u32 = 0x1017;
+pub const MEDIA_BUS_FMT_RGB888_2X12_LE: u32 = 0x100c;
+pub const MEDIA_BUS_FMT_BGR888_1X24: u32 = 0x1013;
+pub const MEDIA_BUS_FMT_RGB888_1X24: u32 = 0x100a;
+pub const MEDIA_BUS_FMT_RGB666_1X18: u32 = 0x1009;
+pub const MEDIA_BUS_FMT_BGR666_1X18: u32 = 0x1023;
+pub const MEDIA_BUS_FMT_RGB666_1X24_CPADHI: u32 = 0x1015;
+pub const MEDIA_BUS_FMT_BGR666_1X24_CPADHI: u32 = 0x1024;
+pub const MEDIA_BUS_FMT_RGB565_1X24_CPADHI: u32 = 0x1022;
+pub const MEDIA_BUS_FMT_RGB666_1X7X3_SPWG: u32 = 0x1010;
+pub const MEDIA_BUS_FMT_RGB888_1X7X4_SPWG: u32 = 0x1011;
+pub const MEDIA_BUS_FMT_RGB888_1X7X4_JEIDA: u32 = 0x1012;
+pub const MEDIA_BUS_FMT_UYVY8_2X8: u32 = 0x2006;
+pub const MEDIA_BUS_FMT_YUYV8_1X16: u32 = 0x2011;
+pub const MEDIA_BUS_FMT_VUY8_1X24: u32 = 0x2024;
+pub const MEDIA_BUS_FMT_YUV8_1X24: u32 = 0x2025;
