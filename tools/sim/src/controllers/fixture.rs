@@ -19,7 +19,7 @@ pub static KIND: Kind = Kind {
     modules: &["sim-display"],
     build: |device, port| {
         ensure!(
-            port < PORTS,
+            port < PORTS_IN_A_PAGE,
             "'{}' has no port {port}; its ports are 0 to {}",
             device.name(),
             PORTS - 1
@@ -38,6 +38,9 @@ pub static SUB_DEVICE: Kind = Kind {
 
 /// `SIM_PORTS` of `fixture/display/display.h`.
 const PORTS: u32 = 16;
+
+/// Those beyond `PORTS` never send, but a chip on one can still be probed.
+const PORTS_IN_A_PAGE: u32 = 64;
 
 /// `DRM_BUS_FLAG_PIXDATA_SAMPLE_NEGEDGE`.
 const SAMPLE_NEGEDGE: u32 = 1 << 2;
