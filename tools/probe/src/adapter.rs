@@ -54,6 +54,14 @@ fn number_of(path: &Path) -> Option<u32> {
         .ok()
 }
 
+/// Returns the name of the bus at `path`, if sysfs knows it.
+pub fn name_of(path: &Path) -> Option<String> {
+    let wanted = number_of(path)?;
+    list()
+        .into_iter()
+        .find_map(|(number, name)| (number == wanted).then_some(name))
+}
+
 /// Returns the name of the kernel driver that has `address`, if sysfs tells it.
 pub fn driver_at(path: &Path, address: u8) -> Option<String> {
     let link = format!("{DEVICES}/{}-{address:04x}/driver", number_of(path)?);
@@ -69,8 +77,7 @@ pub fn driver_at(path: &Path, address: u8) -> Option<String> {
 /// Says what to do about a bus that cannot be opened.
 fn explain(path: &Path, error: io::Error) -> Error {
     let shown = path.display();
-    let is_known =
-        number_of(path).is_some_and(|wanted| list().iter().any(|&(number, _)| number == wanted));
+    let is_known = name_of(path).is_some();
     match error.kind() {
         ErrorKind::NotFound if is_known => anyhow!("{shown} is missing: {LOAD_I2C_DEV}"),
         ErrorKind::NotFound => {

@@ -79,7 +79,7 @@ impl Comparison {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Confirmed,
-    /// Firmware makes its picture in another way. The driver's may still work.
+    /// Firmware's picture could not be there if the assumption held.
     Contradicted,
     NotShown,
 }
@@ -99,7 +99,7 @@ impl Verdict {
 pub struct Finding {
     pub assumption: &'static str,
     pub verdict: Verdict,
-    /// Empty if nothing is shown.
+    /// What was seen, if anything.
     pub evidence: String,
 }
 
@@ -107,6 +107,8 @@ pub struct Finding {
 pub struct Analysis {
     /// The chip's name, or `None` for a device that is not ours.
     pub part: Option<&'static str>,
+    /// Whether it may as well be another device.
+    pub is_unsure: bool,
     pub revision: Option<u8>,
     /// What is unsure of that, or what is known of another device.
     pub remark: Option<String>,
@@ -142,6 +144,25 @@ impl Analysis {
         });
     }
 
+    /// Notes evidence that can only speak for an `assumption`: that another way works does not show that ours fails.
+    pub(crate) fn support(
+        &mut self,
+        assumption: &'static str,
+        holds: bool,
+        evidence: impl Into<String>,
+    ) {
+        let verdict = if holds {
+            Verdict::Confirmed
+        } else {
+            Verdict::NotShown
+        };
+        self.findings.push(Finding {
+            assumption,
+            verdict,
+            evidence: evidence.into(),
+        });
+    }
+
     /// Notes whether firmware has set the registers at `addresses` as the driver would.
     pub(crate) fn find_same(&mut self, assumption: &'static str, addresses: &[u8], under: &str) {
         if let Some(holds) = self.comparison.as_ref().map(|it| it.agrees_on(addresses)) {
@@ -151,7 +172,7 @@ impl Analysis {
             } else {
                 "other values"
             };
-            self.find(
+            self.support(
                 assumption,
                 holds,
                 format!("{under} runs on {values} in {}", list.join(", ")),

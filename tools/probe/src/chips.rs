@@ -30,6 +30,16 @@ pub enum Experiment {
     Commands,
 }
 
+impl Experiment {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Load => "load",
+            Self::Bars(_) => "bars",
+            Self::Commands => "commands",
+        }
+    }
+}
+
 /// The steps of an experiment. They may add to the capture, and return what has come of them.
 pub(crate) type Steps = fn(&mut Journal<'_>, &mut Device, Duration) -> Result<String, Fault>;
 
@@ -49,6 +59,8 @@ pub(crate) struct Family {
     pub identify: fn(&Device) -> Option<&'static str>,
     /// Returns the registers that can be read of such a part.
     pub layouts: fn(&Device) -> &'static [Layout],
+    /// Returns the further registers that other people's drivers write, and that ours has no name for.
+    pub unnamed: fn(&Device) -> Vec<u8>,
     /// Fills in the state, the comparison and the evidence. Fails for a register that is missing.
     pub describe: fn(&Device, &mut Analysis) -> Result<(), Fault>,
     /// Says why not, if the chip is in no state for it.
@@ -193,27 +205,24 @@ fn plain_mode([width, lines]: [u16; 2], clock_khz: u32) -> Mode {
     }
 }
 
-/// Says which DACs have had a load, and whether that shows that sensing works.
-///
-/// `before` is what the register held earlier. Bits that never change prove nothing.
-fn describe_loads(device: &Device, before: u8, analysis: &mut Analysis) {
+/// Says which DACs have had a load.
+fn describe_loads(device: &Device, analysis: &mut Analysis) {
     for (pins, &dacs) in &device.loads {
         let loaded = (0..8).filter(|dac| (dacs >> dac) & 1 != 0);
         let names = Vec::from_iter(loaded.map(|dac| format!("DAC{dac}")));
         let names = Vec::from_iter(names.iter().map(String::as_str));
         analysis.say("Load", format!("{pins}: {}", list(&names, "none")));
     }
-    let results = || device.loads.values();
-    if results().any(|&dacs| dacs != 0) && results().any(|&dacs| dacs != before) {
-        analysis.find(
+    if !device.loads.is_empty() {
+        analysis.support(
             "Load sensing",
-            true,
-            "the driver's sequence has changed DACT, and found a load",
+            false,
+            "please say in your report what was plugged in",
         );
     }
 }
 
-const BARS: &str = "replace the picture with colour bars for a few seconds, through register 48h";
+const BARS: &str = "replace the picture with colour bars for a while, through register 48h";
 const NO_PICTURE: &str = "the chip shows no picture that the bars could replace";
 const ANALOG_IS_LIT: &str = "sensing would spoil the analog picture that the chip shows";
 const NO_COMMANDS: &str = "only the CH7319 takes commands";

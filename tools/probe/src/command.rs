@@ -16,7 +16,7 @@ use std::{
     ffi::OsString,
     fmt::Display,
     fs::{self, File},
-    io::{self, Read, Write},
+    io::{self, IsTerminal, Read, Write},
     path::Path,
     sync::{
         atomic::{AtomicBool, Ordering},
@@ -59,7 +59,13 @@ fn list() -> Status {
         return Status::BadBus;
     }
     for (number, name) in &buses {
-        say(format_args!("{number:3}  {name}"));
+        // Where i915 looks for these chips.
+        let hint = if name.ends_with(" dpb") {
+            "  (try this one first)"
+        } else {
+            ""
+        };
+        say(format_args!("{number:3}  {name}{hint}"));
     }
     if !buses
         .iter()
@@ -115,10 +121,16 @@ impl Visit<'_> {
             if self.is_stopped() {
                 return;
             }
+            let stop = self.stop.clone();
             let mut announce = |words: &str| {
                 note(format_args!(
                     "{at}: about to {words}. Ctrl-C stops that safely."
-                ))
+                ));
+                // Time to read that.
+                let naps = if io::stderr().is_terminal() { 40 } else { 0 };
+                for _ in (0..naps).take_while(|_| !stop.load(Ordering::Relaxed)) {
+                    std::thread::sleep(std::time::Duration::from_millis(100));
+                }
             };
             match survey::experiment(client, device, experiment, &self.stop, &mut announce) {
                 Outcome::Done(words) => note(format_args!("{at}: {words}.")),
@@ -161,21 +173,36 @@ impl Visit<'_> {
         };
         let device = survey::read(&mut client, address);
         self.is_smbus_only |= client.is_smbus_only;
-        match device.with_context(|| format!("address {address:02x}h"))? {
-            Some(mut device) => {
+        match device {
+            Ok(Some(mut device)) => {
                 if chips::identify(&device).is_some() {
                     self.experiment(&mut client, &mut device, address);
                 }
                 self.devices.push(device);
             }
-            None => driver.into_iter().for_each(|name| {
+            Ok(None) => driver.into_iter().for_each(|name| {
                 note(format_args!("Address {address:02x}h does not answer. Its driver {name} may have powered it down; write 'on' to its power/control in sysfs."));
             }),
+            // One bad device must not hide the others.
+            Err(error) => self.trouble(fail(Status::BadBus, error.context(format!("address {address:02x}h")))),
         }
         Ok(())
     }
 
     fn run(&mut self) -> Result<()> {
+        let name = adapter::name_of(self.path).unwrap_or_default();
+        // Each transfer there would send a command to an SDVO chip.
+        let is_monitors = name.starts_with("SDVO ") && name.contains("DDC");
+        anyhow::ensure!(
+            !is_monitors,
+            "'{name}' leads through a chip to its monitor; try the bus whose name ends in dpb"
+        );
+        if ["i915", "gma500"]
+            .iter()
+            .any(|driver| name.starts_with(driver))
+        {
+            note("note: the graphics driver may use the chip meanwhile. Change no mode and no cable until this has ended.");
+        }
         // Even a look may have something to put back.
         for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT] {
             signal_hook::flag::register(signal, self.stop.clone())

@@ -63,6 +63,11 @@ impl<'a> Journal<'a> {
         self.originals.push(original);
     }
 
+    /// Leaves the registers that have been noted as they are.
+    pub fn forget(&mut self) {
+        self.originals.clear();
+    }
+
     pub fn write(&mut self, Write { address, value }: Write) -> Result<(), Fault> {
         if self.is_stopped() {
             return Err(self.fail(address, io::ErrorKind::Interrupted.into()));

@@ -18,7 +18,8 @@ Usage: chrontel-probe                   List the I2C buses, and touch none
 
 Finds the CH7301, CH7302, CH7303, CH7017, CH7019 and CH7319, says what each is doing,
 and compares a picture that firmware has lit with what the drivers would set.
-It changes no register, unless you ask for an experiment.
+It changes no register, unless you ask for an experiment. But an I2C switch or a PCF8574
+at 38h, 39h, 75h or 76h takes a register's number for data, until it gets its own back.
 
   --json [FILE]   Save all of it for a report; without FILE, print that in place of the text
   --clock MHZ     The pixel clock of the picture, as 'xrandr --verbose' shows it

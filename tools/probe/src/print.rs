@@ -2,7 +2,7 @@
 
 //! An analysis as text, and as JSON. Neither has anything of the machine or of its monitors.
 
-use crate::analysis::{Analysis, Difference, Verdict};
+use crate::analysis::{Analysis, Difference};
 use capture::{json::hex, Device};
 use serde_json::{json, Map, Value};
 
@@ -17,7 +17,7 @@ fn difference(it: &Difference) -> String {
         fields => format!(" ({fields})"),
     };
     format!(
-        "    {:02x}h {}: firmware {firmware}, driver {driver}{fields}",
+        "    {:02x}h {}: found {firmware}, ours {driver}{fields}",
         it.address, it.name
     )
 }
@@ -30,7 +30,7 @@ pub fn text(device: &Device, analysis: &Analysis) -> String {
         .revision
         .map(|revision| format!(", revision {revision:02x}h"));
     let name = match analysis.part {
-        Some(part) if analysis.state.is_empty() => format!("perhaps a {part}"),
+        Some(part) if analysis.is_unsure => format!("perhaps a {part}"),
         part => part.unwrap_or("unknown device").into(),
     };
     let mut lines = vec![format!(
@@ -49,6 +49,9 @@ pub fn text(device: &Device, analysis: &Analysis) -> String {
             .map(|(topic, text)| format!("  {:11}{text}", format!("{topic}: "))),
     );
 
+    let experiments = device.experiments.iter();
+    lines.extend(experiments.map(|(name, end)| format!("  Tried:     {name}, {end}")));
+
     lines.push("\n  Registers:".into());
     for register in &analysis.registers {
         let fields = register
@@ -65,7 +68,7 @@ pub fn text(device: &Device, analysis: &Analysis) -> String {
     match &analysis.comparison {
         Some(comparison) => {
             lines.push(format!(
-                "\n  Firmware beside the driver, for {}:",
+                "\n  What firmware or the running driver has set, beside our driver, for {}:",
                 comparison.mode
             ));
             lines.extend(comparison.differences.iter().map(difference));
@@ -77,13 +80,12 @@ pub fn text(device: &Device, analysis: &Analysis) -> String {
             );
         }
         None => lines.push(
-            "\n  There is no picture that the driver could be asked for, so nothing is compared."
-                .into(),
+            "\n  The chip shows no picture that our driver knows, so nothing is compared.".into(),
         ),
     }
-    lines.push("\n  Assumptions:".into());
+    lines.push("\n  Assumptions, as Documentation/first-silicon.rst names them:".into());
     for finding in &analysis.findings {
-        let colon = if finding.verdict == Verdict::NotShown {
+        let colon = if finding.evidence.is_empty() {
             ""
         } else {
             ": "
@@ -129,6 +131,7 @@ pub fn json(device: &Device, analysis: &Analysis) -> Value {
     });
     let mut all = capture::json::device(device);
     all["part"] = analysis.part.into();
+    all["unsure"] = analysis.is_unsure.into();
     all["revision"] = analysis.revision.map(hex).into();
     all["remark"] = analysis.remark.clone().into();
     all["state"] = state.collect();

@@ -11,6 +11,7 @@ use anyhow::{anyhow, Context, Result};
 use capture::Device;
 use kms::pure::register::Write;
 use std::{
+    collections::BTreeSet,
     io::{self, ErrorKind},
     sync::atomic::AtomicBool,
     time::Duration,
@@ -34,16 +35,20 @@ fn read_registers(link: &mut dyn Link, address: u8, device: &mut Device) -> io::
     let family = FAMILIES.iter().find(|it| it.addresses.contains(&address));
     let ids = family.map_or(&[][..], |family| family.id_registers);
     read_each(link, ids.iter().copied(), device)?;
-    let layouts = chips::identify(device).map_or(&[][..], |(family, _)| (family.layouts)(device));
-    read_each(link, layouts.iter().map(|layout| layout.address), device)
+    let Some((family, _)) = chips::identify(device) else {
+        return Ok(());
+    };
+    let named = (family.layouts)(device).iter().map(|layout| layout.address);
+    let all = BTreeSet::from_iter(named.chain((family.unnamed)(device)));
+    read_each(link, all.into_iter(), device)
 }
 
 /// Reads the device at `address`, if there is one. It is left as it was found.
 pub fn read(link: &mut dyn Link, address: u8) -> Result<Option<Device>> {
     let before = match retry(|| link.receive()) {
         Ok(byte) => Some(byte),
-        Err(error) if error.kind() == ErrorKind::Unsupported => None,
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+        // No datasheet promises that our chips answer this.
+        Err(error) if [ErrorKind::Unsupported, ErrorKind::NotFound].contains(&error.kind()) => None,
         Err(error) => return Err(error.into()),
     };
     let mut device = Device {
@@ -84,8 +89,34 @@ pub enum Outcome {
     Stranded(Vec<Write>),
 }
 
+impl Outcome {
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Skipped(_) => "left out",
+            Self::Done(_) => "done",
+            Self::Stopped => "interrupted",
+            Self::Failed(_) => "failed",
+            Self::Stranded(_) => "not put back",
+        }
+    }
+}
+
 /// Has `announce` say what `experiment` will do, runs it until `stop` is set, and takes it back.
 pub fn experiment(
+    link: &mut dyn Link,
+    device: &mut Device,
+    experiment: Experiment,
+    stop: &AtomicBool,
+    announce: &mut dyn FnMut(&str),
+) -> Outcome {
+    let outcome = run(link, device, experiment, stop, announce);
+    device
+        .experiments
+        .insert(experiment.name().into(), outcome.name().into());
+    outcome
+}
+
+fn run(
     link: &mut dyn Link,
     device: &mut Device,
     experiment: Experiment,

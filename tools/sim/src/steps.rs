@@ -5,6 +5,7 @@
 use crate::{
     board::world::World,
     displays::{edid, mode::Choice},
+    files::text,
     guest::{
         session::Session,
         upload::{self, Upload},
@@ -27,6 +28,9 @@ pub enum Step {
     Preset {
         register: u8,
         value: u8,
+    },
+    From {
+        devices: Vec<capture::Device>,
     },
     Option {
         name: String,
@@ -101,6 +105,12 @@ impl Step {
                 value: byte(needs("REG=VALUE")?)?,
                 register: byte(left)?,
             },
+            "--from" => {
+                let bytes = text::read(Path::new(argument), capture::MAX_FILE_BYTES)?;
+                Self::From {
+                    devices: capture::parse(&bytes)?,
+                }
+            }
             "--option" => Self::Option {
                 name: left.into(),
                 value: needs("NAME=VALUE")?.into(),
@@ -200,6 +210,7 @@ impl Step {
         matches!(
             self,
             Self::Preset { .. }
+                | Self::From { .. }
                 | Self::Option { .. }
                 | Self::Cmdline { .. }
                 | Self::Firmware { .. }
@@ -224,6 +235,14 @@ impl Step {
             .model;
         match self {
             Self::Preset { register, value } => model.preset(*register, *value),
+            Self::From { devices } => {
+                // A report may have other devices of the same bus.
+                let mut result = Err(anyhow!("the report has no device"));
+                for device in devices {
+                    result = result.or_else(|_| model.restore(device));
+                }
+                result
+            }
             Self::Option { name, value } => model.option(name, value),
             _ => Ok(()),
         }
@@ -236,7 +255,7 @@ impl Step {
             }
         };
         match self {
-            Self::Preset { .. } | Self::Option { .. } | Self::Unchecked => {
+            Self::Preset { .. } | Self::From { .. } | Self::Option { .. } | Self::Unchecked => {
                 self.set_up(&mut session.world())?
             }
             // A boot has taken them.
@@ -296,9 +315,10 @@ pub fn base(steps: &[(String, Step)]) -> Option<&str> {
 
 /// Parses the steps, each with the words that it came from.
 pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
-    const WITH_ARGUMENT: [&str; 13] = [
+    const WITH_ARGUMENT: [&str; 14] = [
         "--base",
         "--preset",
+        "--from",
         "--option",
         "--cmdline",
         "--firmware",
@@ -341,7 +361,7 @@ pub fn parse(arguments: &[String]) -> Result<Vec<(String, Step)>> {
                         bail!("{text}: there can be only one base")
                     }
                     "--preset" if is_late => bail!("{text}: presets come before the other steps"),
-                    "--cmdline" | "--firmware" if is_late => {
+                    "--cmdline" | "--firmware" | "--from" if is_late => {
                         bail!("{text}: this comes before the other steps")
                     }
                     _ => {}

@@ -6,7 +6,7 @@ mod ddc;
 mod devicetree;
 mod dvi;
 mod faults;
-mod host;
+pub mod host;
 mod hotplug;
 mod one_output;
 mod prom;
@@ -15,7 +15,7 @@ use crate::support::overlay::Chip;
 use sim::{board::socket::Socket, chips::model::Traffic};
 
 /// The text mode in which a logged video BIOS left a Chrontel SDVO chip.
-const TEXT_70: &str = "28.32 720 765 873 900 400 412 414 449 -hsync +vsync";
+pub const TEXT_70: &str = "28.32 720 765 873 900 400 412 414 449 -hsync +vsync";
 
 /// Opcodes 14h to 17h and 21h as logged on that chip, for 1280x1024 and for the text mode.
 const TRACES: [(&str, [&str; 5]); 2] = [

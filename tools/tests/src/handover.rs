@@ -12,7 +12,7 @@ use sim::{board::Board, displays::mode::Choice, guest::session::Session, Timing}
 use std::time::Duration;
 
 /// The subject's board, with supplies that stay on through the boot.
-fn board(subject: &Subject, more: &str) -> Board {
+pub fn board(subject: &Subject, more: &str) -> Board {
     let supplies: &[&str] = match subject.module {
         "ch7319" => &["video_3v3", "video_2v5"],
         "ch8438" => &["video_5v"],

@@ -45,6 +45,8 @@ mod mutants;
 #[cfg(test)]
 mod overlays;
 #[cfg(test)]
+mod probe;
+#[cfg(test)]
 mod raspberry_pi;
 #[cfg(test)]
 mod simulator;

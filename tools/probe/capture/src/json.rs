@@ -32,6 +32,7 @@ pub fn device(device: &Device) -> Value {
         "registers": Map::from_iter(registers.map(|(&at, &value)| (hex(at), hex(value).into()))),
         "answers": Map::from_iter(answers),
         "loads": Map::from_iter(loads.map(|(pins, &dacs)| (pins.clone(), hex(dacs).into()))),
+        "experiments": device.experiments,
         "clock_khz": device.clock_khz,
     })
 }
@@ -51,6 +52,16 @@ fn string(value: &Value) -> Result<&str> {
     value
         .as_str()
         .with_context(|| format!("{value} is not a string"))
+}
+
+/// Text that is printed again, and so may hold nothing that a terminal would obey.
+fn words(text: &str) -> Result<String> {
+    ensure!(
+        text.chars()
+            .all(|it| it == ' ' || it.is_ascii_alphanumeric()),
+        "{text:?} is not plain words"
+    );
+    Ok(text.into())
 }
 
 /// Reads the object `name` of `device`, which may be missing.
@@ -92,12 +103,10 @@ fn parse_device(device: &Value) -> Result<Device> {
             Ok((byte(opcode)?, Answer { status, bytes }))
         })?,
         loads: object(device, "loads", |pins, dacs| {
-            ensure!(
-                pins.chars()
-                    .all(|it| it == ' ' || it.is_ascii_alphanumeric()),
-                "{pins:?} names no pins"
-            );
-            Ok((pins.to_owned(), byte(string(dacs)?)?))
+            Ok((words(pins)?, byte(string(dacs)?)?))
+        })?,
+        experiments: object(device, "experiments", |name, end| {
+            Ok((words(name)?, words(string(end)?)?))
         })?,
         clock_khz: given("clock_khz")
             .map(|value| khz(value).context("\"clock_khz\" is not a number of kHz"))

@@ -33,6 +33,8 @@ pub struct Device {
     pub answers: BTreeMap<u8, Answer>,
     /// For each set of DAC pins that has been sensed, a mask of the DACs with a load.
     pub loads: BTreeMap<String, u8>,
+    /// How each experiment has ended, by its name.
+    pub experiments: BTreeMap<String, String>,
     /// The pixel clock of the picture, if the owner has given it.
     pub clock_khz: Option<u32>,
 }
@@ -43,7 +45,10 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Device>> {
     ensure!(!text.trim().is_empty(), "it is empty");
     let lines = Vec::from_iter(text.lines().map(text::unquote));
     let text = lines.join("\n");
-    match text.find('{').filter(|_| text.contains(json::FORMAT_KEY)) {
+    // The mail around a report may have braces too.
+    let opens_object = |&at: &usize| text[at + 1..].trim_start().starts_with('"');
+    let start = text.match_indices('{').map(|(at, _)| at).find(opens_object);
+    match start.filter(|_| text.contains(json::FORMAT_KEY)) {
         Some(start) => json::parse(&text[start..]),
         None => i2cdump::parse(&lines),
     }

@@ -21,6 +21,13 @@ pub static FAMILY: Family = Family {
     id_registers: &[Did::ADDRESS, Vid::ADDRESS],
     identify: |device| part(device).map(Part::name),
     layouts: |_| LAYOUTS,
+    unnamed: |_| {
+        (0x00..=0x11)
+            .chain(0x14..=0x17)
+            .chain(0x55..=0x78)
+            .chain([0x53, 0x7d, 0x7f])
+            .collect()
+    },
     describe,
     plan,
 };
@@ -92,12 +99,10 @@ fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
         format!("TV block {tv}, LVDS {lvds}, panel {panel}{reset}"),
     );
     let name = state.format.map(|(name, _)| name);
-    analysis.say(
-        "Input",
-        state
-            .clocking
-            .describe(name, get::<Idf>(device)?.idf().get()),
-    );
+    let input = state
+        .clocking
+        .describe(name, get::<Idf>(device)?.idf().get());
+    analysis.say("Input", format!("D1 has {input}"));
     let outputs = state.outputs(device)?;
     analysis.say(
         "Outputs",
@@ -107,6 +112,13 @@ fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
         ),
     );
 
+    if let Some(panel) = state.config.panel {
+        let delays = panel.delays_ms.map(|ms| ms.to_string()).join(", ");
+        analysis.say(
+            "Panel",
+            format!("T1 to T5 of its power sequence are {delays} ms"),
+        );
+    }
     if state.has_tv() {
         let (n, m) = state::tv_dividers(device)?;
         let role = either(get::<Cm>(device)?.master(), "master", "slave");
@@ -128,7 +140,7 @@ fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
         "Hot-plug",
         format!("the HPD pin is {pin}; the interrupt is {interrupt}"),
     );
-    describe_loads(device, cd.dact().get(), analysis);
+    describe_loads(device, analysis);
 
     analysis.comparison = state.compare(device, outputs.join(", "))?;
     evidence::weigh(device, &state, analysis)
@@ -150,13 +162,13 @@ fn plan(device: &Device, experiment: Experiment) -> Result<Plan, &'static str> {
     match experiment {
         Experiment::Commands => Err(NO_COMMANDS),
         Experiment::Load if state.lit[..LVDS].contains(&true) => Err(ANALOG_IS_LIT),
-        Experiment::Load if state.lit[LVDS] && state.config.bus.is_ganged() => {
+        Experiment::Load if state.has_panel_power && state.config.bus.is_ganged() => {
             Err("sensing might take the ganged input away from the panel")
         }
         // The TV block would wake as sync master, and drive against the graphics chip.
-        Experiment::Load if state.config.bus.sync_master => Err("the chip is set to drive H and V"),
+        Experiment::Load if state.config.bus.sync_master => Err("the chip is set to make the sync signals, and could drive them against the graphics chip"),
         Experiment::Load => Ok(Plan {
-            words: "power the DACs for a moment and sense the loads on each bank, through registers 00h, 03h, 20h, 21h, 49h and the bank switches in 73h",
+            words: "power the DACs for a moment and sense the loads on each bank, through registers 00h, 03h, 20h, 21h, 49h and the bank switches in 73h. A panel keeps its power, but no real chip has shown that it does not flicker",
             steps: sense,
         }),
         Experiment::Bars(_) if !state.lit.contains(&true) => Err(NO_PICTURE),

@@ -26,6 +26,10 @@ pub static FAMILY: Family = Family {
     id_registers: &IDS,
     identify: |device| part(device).map(Part::name),
     layouts: |device| part(device).map_or(&[], Part::layouts),
+    unnamed: |device| match part(device) {
+        Some(Part::Ch7301) => vec![0x22, 0x32, 0x35, 0x37, 0x70],
+        _ => Vec::new(),
+    },
     describe,
     plan,
 };
@@ -194,6 +198,10 @@ fn is_high_band(device: &Device) -> Result<bool, Fault> {
     Ok(get::<Tpd>(device)?.tpffd().get() > Tpd::DEFAULT.tpffd().get())
 }
 
+fn is_shut_off(device: &Device) -> Result<bool, Fault> {
+    Ok(!get::<Cd>(device)?.dvit() && !get::<Hpd>(device)?.hpdd())
+}
+
 fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
     analysis.revision = get::<Vid>(device).ok().map(Vid::vid);
     analysis.find(
@@ -206,7 +214,7 @@ fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
     analysis.say(
         "Power",
         match (pm.fpd(), res.resetdb()) {
-            (true, _) => "down, but for the serial port",
+            (true, _) => "down; only the I2C port is awake",
             (false, false) => "up, with the data path held in reset",
             (false, true) => "up",
         },
@@ -227,7 +235,17 @@ fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
             )
         },
     );
-    let names = ["DVI", "VGA", &ypbpr].into_iter().zip(state.lit);
+    let names = [
+        either(
+            is_shut_off(device)?,
+            "DVI, which the chip shuts off until a monitor is plugged in",
+            "DVI",
+        ),
+        "VGA",
+        &ypbpr,
+    ]
+    .into_iter()
+    .zip(state.lit);
     let outputs = list(
         &Vec::from_iter(names.filter_map(|(name, lit)| lit.then_some(name))),
         "all off",
@@ -247,7 +265,7 @@ fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
             format!("set for clocks {band} {}; {lock}", mhz(LOW_BAND_MAX_KHZ)),
         );
     } else {
-        analysis.say("PLL", "off with DVI");
+        analysis.say("PLL", "off, as DVI is");
     }
     let pin = either(cd.dvit(), "a DVI monitor is plugged in", "no DVI monitor");
     let doubt = either(pm.fpd(), ", which may be out of date in power-down", "");
@@ -258,7 +276,7 @@ fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
             either(cd.hpie(), "on", "off")
         ),
     );
-    describe_loads(device, cd.dact().get(), analysis);
+    describe_loads(device, analysis);
 
     if state.lit.contains(&true) {
         let (clock_khz, mode) = match (device.clock_khz, state.row) {
@@ -278,9 +296,17 @@ fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
 /// Finds the evidence for the rows of `first-silicon.rst`.
 fn weigh(device: &Device, state: &State, analysis: &mut Analysis) -> Result<(), Fault> {
     let ([dvi, vga, ypbpr], part) = (state.lit, state.config.part);
+    let dvi = dvi && !is_shut_off(device)?;
     let (pm, is_high) = (get::<Pm>(device)?, is_high_band(device)?);
     if dvi && device.clock_khz == Some(LOW_BAND_MAX_KHZ) {
         analysis.find_same("Exactly 65 MHz", &PLL, "DVI");
+    }
+    if dvi && !is_high && device.clock_khz.is_none() {
+        analysis.support(
+            "Exactly 65 MHz",
+            false,
+            "if the picture is 1024x768 at 60 Hz, add --clock 65",
+        );
     }
     if dvi && is_high && part != Part::Ch7301 {
         let is_set = get::<Tpcp>(device)?.tpcp1();
@@ -288,7 +314,7 @@ fn weigh(device: &Device, state: &State, analysis: &mut Analysis) -> Result<(), 
             "the high band runs {} TPCP1",
             either(is_set, "with", "without")
         );
-        analysis.find("Charge pump", !is_set, evidence);
+        analysis.support("Charge pump", !is_set, evidence);
     }
     if (vga || ypbpr) && !pm.dvip() && get::<Cd>(device)?.dvit() {
         analysis.find(
@@ -319,7 +345,7 @@ fn weigh(device: &Device, state: &State, analysis: &mut Analysis) -> Result<(), 
             analysis.find(
                 "Reset values of the CH7301",
                 true,
-                "every setting has the CH7303's",
+                "every setting has the reset value of the CH7303",
             );
         }
     }
@@ -347,9 +373,12 @@ fn plan(device: &Device, experiment: Experiment) -> Result<Plan, &'static str> {
 }
 
 fn sense(journal: &mut Journal<'_>, device: &mut Device, _: Duration) -> Result<String, Fault> {
-    let mut driver = Sequencer::new(&mut *journal, State::of(device)?.config);
-    // This keeps a picture on DVI.
-    driver.inherit()?;
+    let state = State::of(device)?;
+    let mut driver = Sequencer::new(&mut *journal, state.config);
+    if state.lit[DVI] {
+        // This keeps the picture.
+        driver.inherit()?;
+    }
     driver.detect(VGA)?;
     let cd = Cd::from(*journal.seen.get(&Cd::ADDRESS).ok_or(Fault::Reset)?);
     device

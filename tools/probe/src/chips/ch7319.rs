@@ -8,7 +8,7 @@ use crate::{
     drivers::ch7319::{
         command::{self, Bus, Mailbox},
         regs::*,
-        timing::{self, Clocks, Descriptor},
+        timing::{self, Descriptor},
     },
     link::retry,
 };
@@ -18,9 +18,10 @@ use std::sync::LazyLock;
 
 pub static FAMILY: Family = Family {
     addresses: ADDRESSES,
-    id_registers: &[STATUS],
+    id_registers: &[0, 1, 2, 3, STATUS],
     identify,
     layouts: |_| &*MAILBOX,
+    unnamed: |_| Vec::new(),
     describe,
     plan: |_, experiment| {
         match experiment {
@@ -34,6 +35,17 @@ pub static FAMILY: Family = Family {
 };
 
 const CHRONTEL: u8 = 0x02;
+
+/// The device IDs of its relatives. That of the CH7307 is inferred from the age of a board.
+const CH7307: u8 = 0x3c;
+const CH7312: u8 = 0x43;
+
+/// Other makers' display chips at 38h, by 00h to 03h as i915 knows them. An opcode in 08h would turn them off.
+const NEIGHBOURS: [(&str, [u8; 4]); 3] = [
+    ("SiI164", [0x01, 0x00, 0x06, 0x00]),
+    ("TFP410", [0x4c, 0x01, 0x10, 0x04]),
+    ("NS2501", [0x05, 0x13, 0x26, 0x67]),
+];
 
 /// The commands that only read, with the length of each answer. The first tells an SDVO chip.
 const QUESTIONS: [(Opcode, usize); 13] = [
@@ -81,26 +93,42 @@ fn outputs(device: &Device, opcode: Opcode) -> Option<Outputs> {
     answer(device, opcode).map(Outputs::from_bytes)
 }
 
+/// Returns the vendor, the device ID, the revision and the outputs, if an SDVO 1.x chip has told them.
+fn capabilities(device: &Device) -> Option<([u8; 3], Outputs)> {
+    let [vendor, id, revision, major, _, _, low, high] = answer(device, Opcode::Capabilities)?;
+    (major == 1).then(|| ([vendor, id, revision], Outputs::from_bytes([low, high])))
+}
+
+fn neighbour(device: &Device) -> Option<&'static str> {
+    let ids = [0, 1, 2, 3].map(|at| device.registers.get(&at).copied());
+    NEIGHBOURS
+        .iter()
+        .find(|(_, known)| known.map(Some) == ids)
+        .map(|&(name, _)| name)
+}
+
 fn identify(device: &Device) -> Option<&'static str> {
-    let is_ours = match answer::<8>(device, Opcode::Capabilities) {
-        Some([vendor, .., low, high]) => {
-            vendor == CHRONTEL && Outputs::from_bytes([low, high]).has(Outputs::TMDS0)
+    let is_ours = match capabilities(device) {
+        Some(([vendor, id, _], outputs)) => {
+            vendor == CHRONTEL && id != CH7312 && outputs.has(Outputs::TMDS0)
         }
         None => {
             let status = Status(*device.registers.get(&STATUS)?);
-            device.address.is_some()
-                && device.answers.is_empty()
-                && status.0 <= Status::NO_SCALING.0
+            let is_unknown = device.answers.is_empty() && neighbour(device).is_none();
+            device.address.is_some() && is_unknown && status.0 <= Status::NO_SCALING.0
         }
     };
     is_ours.then_some("CH7319")
 }
 
 pub fn remark_on_unknown(device: &Device) -> Option<String> {
-    let [vendor, id, ..] = answer::<8>(device, Opcode::Capabilities)?;
-    Some(format!(
-        "It is the SDVO chip {vendor:02x}:{id:02x}, which is no DVI transmitter of Chrontel's."
-    ))
+    Some(match capabilities(device) {
+        Some(([CHRONTEL, CH7312, _], _)) => "It is a CH7312, a relative of the CH7319.".into(),
+        Some(([vendor, id, _], _)) => format!(
+            "It is the SDVO chip {vendor:02x}:{id:02x}, which is no DVI transmitter of Chrontel's."
+        ),
+        None => format!("It has the IDs of the {}.", neighbour(device)?),
+    })
 }
 
 fn names(outputs: Option<Outputs>, none: &str) -> String {
@@ -122,16 +150,15 @@ const INPUT_TIMING: [Opcode; 2] = [Opcode::InputTiming1, Opcode::InputTiming2];
 const OUTPUT_TIMING: [Opcode; 2] = [Opcode::OutputTiming1, Opcode::OutputTiming2];
 
 fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
-    let Some([vendor, id, revision, .., low, high]) = answer::<8>(device, Opcode::Capabilities)
-    else {
-        let how =
-            "It may be another device: only a command can tell, so run again with --try commands.";
-        analysis.remark = Some(how.into());
+    let Some(([vendor, id, revision], present)) = capabilities(device) else {
+        let how = "Only a command can tell. If this is the bus of an SDVO port, run again with --try commands.";
+        (analysis.is_unsure, analysis.remark) = (true, Some(how.into()));
         return Ok(());
     };
     analysis.revision = Some(revision);
+    let doubt = either(id == CH7307, ", as is probably that of the CH7307", "");
     analysis.remark = Some(format!(
-        "Its ID is {vendor:02x}:{id:02x}. That of the CH7319 is not public, so please add the marking on the chip to your report."
+        "Its ID is {vendor:02x}:{id:02x}{doubt}. The CH7319's is not public, so all below depends on the marking of the chip: please add that to your report."
     ));
     analysis.find(
         "Protocol",
@@ -143,13 +170,16 @@ fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
     let is_on = power.map(|state| state & Power::On as u8 != 0);
     analysis.say(
         "Power",
-        is_on.map_or("no answer; firmware may have chosen no target", |is_on| {
-            either(is_on, "up", "down")
-        }),
+        is_on.map_or(
+            "the chip does not say until an output has been set up",
+            |is_on| either(is_on, "up", "down"),
+        ),
     );
     let active = outputs(device, Opcode::ActiveOutputs);
     let is_active = active.is_some_and(|active| active != Outputs::NONE);
-    let timing = descriptor(device, OUTPUT_TIMING).or(descriptor(device, INPUT_TIMING));
+    let timing = descriptor(device, OUTPUT_TIMING)
+        .filter(|it| *it != Descriptor::default())
+        .or(descriptor(device, INPUT_TIMING));
     let mode = timing.filter(|_| is_active).map(timing::mode);
     let mode_name = mode.map(
         |Mode {
@@ -167,14 +197,16 @@ fn describe(device: &Device, analysis: &mut Analysis) -> Result<(), Fault> {
             )
         },
     );
-    let clocks = answer(device, Opcode::InputClockRange).and_then(Clocks::from_bytes);
-    let clocks = clocks.map(|it| format!(", for {} to {}", mhz(it.min_khz), mhz(it.max_khz)));
+    let clocks = answer(device, Opcode::InputClockRange).map(|[a, b, c, d]| {
+        let [min, max] = [[a, b], [c, d]].map(|it| mhz(10 * u32::from(u16::from_le_bytes(it))));
+        format!(", for {min} to {max}")
+    });
     let input = mode_name.as_deref().unwrap_or("no mode");
     analysis.say(
         "Input",
         format!("SDVO{}: {input}", clocks.unwrap_or_default()),
     );
-    let present = names(Some(Outputs::from_bytes([low, high])), "none");
+    let present = names(Some(present), "none");
     analysis.say(
         "Outputs",
         format!("{present}; on: {}", names(active, "none")),
@@ -255,7 +287,7 @@ fn weigh(mode: &Mode, analysis: &mut Analysis) {
     }
 }
 
-/// The mailbox's way to the chip. Only opcodes are written, and they cannot be taken back.
+/// The mailbox's way to the chip. Only opcodes are written.
 struct Port<'a, 'b> {
     journal: &'a mut Journal<'b>,
     /// How long the mailbox has paused.
@@ -291,7 +323,15 @@ fn ask(
     length: usize,
 ) -> Result<Answer, Fault> {
     let mut bytes = vec![0; length];
-    match mailbox.fetch(port, opcode, &mut bytes) {
+    let result = mailbox.fetch(port, opcode, &mut bytes);
+    // i915 talks to its chip without holding the address, and the answer may be to a command of its own.
+    if result.is_ok() && port.journal.read(OPCODE)? != opcode as u8 {
+        return Err(port.journal.fail(
+            OPCODE,
+            std::io::Error::other("another driver is using the chip"),
+        ));
+    }
+    match result {
         Ok(()) => Ok(Answer {
             status: Status::DONE.0,
             bytes,
@@ -312,17 +352,21 @@ fn ask_all(journal: &mut Journal<'_>, device: &mut Device, _: Duration) -> Resul
         if port.journal.is_stopped() {
             break;
         }
-        let answer = retry(|| ask(&mut port, &mut mailbox, opcode, length))?;
-        device.answers.insert(opcode as u8, answer);
-        if self::answer::<8>(device, Opcode::Capabilities).is_none() {
-            // To any other device, that was a plain register.
+        if opcode == Opcode::Capabilities {
+            // To any other device, this is a plain register.
             let value = *device.registers.get(&OPCODE).ok_or(Fault::Reset)?;
             port.journal.note(Write {
                 address: OPCODE,
                 value,
             });
+        }
+        let answer = retry(|| ask(&mut port, &mut mailbox, opcode, length))?;
+        device.answers.insert(opcode as u8, answer);
+        if capabilities(device).is_none() {
             return Ok("the device takes no commands, so it is not a CH7319".into());
         }
+        // To this one, it would be the last command once more.
+        port.journal.forget();
     }
     Ok(format!(
         "the chip has been asked {} questions",

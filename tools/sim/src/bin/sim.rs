@@ -30,23 +30,40 @@ fn load(session: &mut Session, done: &[(String, Step)]) -> Result<bool> {
     }
 }
 
-/// Boots again, and says which pictures have not lasted. Returns what [`load`] does, too.
-fn splash(session: Session, done: &[(String, Step)]) -> Result<(Session, bool)> {
-    let pictures = |session: &Session| {
-        let mut world = session.quiet_world();
-        Vec::from_iter(
-            (0..world.jacks.len())
-                .map(|jack| (world.jacks[jack].name.clone(), world.picture(jack).err())),
-        )
-    };
-    let before = pictures(&session);
-    let mut session = session.splash()?;
-    let has_display = load(&mut session, done)?;
-    for ((name, old), (_, new)) in before.iter().zip(pictures(&session)) {
+/// Each output's name, and why it is dark if it is.
+type Pictures = Vec<(String, Option<String>)>;
+
+fn pictures(session: &Session) -> Pictures {
+    let mut world = session.quiet_world();
+    let jacks = 0..world.jacks.len();
+    Vec::from_iter(jacks.map(|jack| (world.jacks[jack].name.clone(), world.picture(jack).err())))
+}
+
+/// Says which pictures of `before` are gone, and returns those of now.
+fn note_losses(session: &Session, before: &Pictures, when: &str) -> Pictures {
+    let now = pictures(session);
+    for ((name, old), (_, new)) in before.iter().zip(&now) {
         if let (None, Some(why)) = (old, new) {
-            eprintln!("note: the splash on '{name}' is gone: {why}");
+            eprintln!("note: the splash on '{name}' is gone{when}: {why}");
         }
     }
+    now
+}
+
+/// Boots again, and says which pictures have not lasted. Returns what [`load`] does, too.
+fn splash(session: Session, done: &[(String, Step)]) -> Result<(Session, bool)> {
+    let mut before = pictures(&session);
+    let mut session = session.splash()?;
+    // The controller now sends a picture, which can judge the state of a real chip.
+    for (text, step) in done
+        .iter()
+        .filter(|(_, step)| matches!(step, Step::From { .. }))
+    {
+        step.set_up(&mut session.world())?;
+        before = note_losses(&session, &before, &format!(" with {text}"));
+    }
+    let has_display = load(&mut session, done)?;
+    note_losses(&session, &before, "");
     Ok((session, has_display))
 }
 

@@ -14,7 +14,7 @@ mod map;
 pub use lvds::Panel;
 
 use crate::{
-    chips::model::{Family, Model, OutputPort, Picture, Pins},
+    chips::model::{restore_registers, Family, Model, OutputPort, Picture, Pins},
     files::devicetree::Node,
     wires::{i2c::Message, lanes::Colours},
 };
@@ -379,6 +379,11 @@ impl Model for Ch7017 {
         );
         self.registers[usize::from(register)] = value;
         Ok(())
+    }
+
+    fn restore(&mut self, device: &capture::Device) -> Result<()> {
+        let id = self.id;
+        restore_registers(self, device, DEVICE_ID, id)
     }
 
     fn option(&mut self, name: &str, value: &str) -> Result<()> {

@@ -13,7 +13,7 @@ pub use map::Part;
 pub use video::Dark;
 
 use crate::{
-    chips::model::{data_shift, Family, Model, OutputPort, Picture, Pins},
+    chips::model::{data_shift, restore_registers, Family, Model, OutputPort, Picture, Pins},
     files::devicetree::Node,
     wires::{i2c::Message, lanes::Colours},
 };
@@ -306,6 +306,11 @@ impl Model for Ch7303 {
         };
         self.registers[usize::from(register)] = value & (entry.writable | entry.reserved);
         Ok(())
+    }
+
+    fn restore(&mut self, device: &capture::Device) -> Result<()> {
+        let id = self.part.device();
+        restore_registers(self, device, DID, id)
     }
 
     fn option(&mut self, name: &str, value: &str) -> Result<()> {

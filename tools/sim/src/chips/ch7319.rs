@@ -8,6 +8,7 @@
 mod opcodes;
 mod options;
 pub mod prom;
+mod restore;
 mod video;
 
 pub use video::Dark;
@@ -291,6 +292,10 @@ impl Model for Ch7319 {
         );
         self.state.registers[usize::from(register)] = value;
         Ok(())
+    }
+
+    fn restore(&mut self, device: &capture::Device) -> Result<()> {
+        self.take_state_of(device)
     }
 
     fn option(&mut self, name: &str, value: &str) -> Result<()> {

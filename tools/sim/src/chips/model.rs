@@ -10,7 +10,8 @@ use crate::{
     wires::{drawn::Drawn, i2c::Message, image::Image, lanes::Colours, signal::Signal},
     Timing,
 };
-use anyhow::Result;
+use anyhow::{bail, ensure, Context, Result};
+use capture::Device;
 use serde_json::Value;
 use std::{collections::BTreeMap, fmt::Display, time::Duration};
 
@@ -81,6 +82,11 @@ pub trait Model: Send {
     /// Sets a register as firmware might have left it, with no side effect and no violation.
     fn preset(&mut self, register: u8, value: u8) -> Result<()>;
 
+    /// Takes the state in which a real chip was found, unless `device` is another part.
+    fn restore(&mut self, _device: &Device) -> Result<()> {
+        bail!("the board's chip is not one that chrontel-probe or i2cdump can read")
+    }
+
     /// Chooses between readings of the datasheet, or turns a fault on. Survives a reset.
     fn option(&mut self, name: &str, value: &str) -> Result<()>;
 
@@ -121,6 +127,26 @@ pub trait Model: Send {
 
     /// What a monitor on `output` would show, or why it would be dark.
     fn picture(&self, pins: &Pins, output: usize) -> Result<Picture, String>;
+}
+
+/// [`Model::restore`] for a chip whose state is its registers, and which has `id` in `id_register`.
+pub fn restore_registers(
+    model: &mut dyn Model,
+    device: &Device,
+    id_register: u8,
+    id: u8,
+) -> Result<()> {
+    let found = device.registers.get(&id_register);
+    let found = *found.with_context(|| format!("it lacks the device ID in {id_register:02x}h"))?;
+    ensure!(
+        found == id,
+        "it has the device ID {found:02x}h, and the board's chip has {id:02x}h; choose another board"
+    );
+    for (&register, &value) in &device.registers {
+        // A dump also has those that are read-only or undocumented.
+        let _ = model.preset(register, value);
+    }
+    Ok(())
 }
 
 /// Where an output is in a chip's devicetree node.

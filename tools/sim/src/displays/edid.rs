@@ -29,7 +29,7 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<u8>> {
         !bytes.is_empty(),
         "it is empty; sysfs has an EDID only while the monitor is connected"
     );
-    let edid = match crate::files::text::decode(bytes).filter(|_| !bytes.starts_with(&HEADER)) {
+    let edid = match capture::text::decode(bytes).filter(|_| !bytes.starts_with(&HEADER)) {
         Some(text) => dump::parse(&text)?,
         None if bytes.starts_with(&HEADER) || bytes.len() % BLOCK == 0 => bytes.to_vec(),
         None => bail!("it is neither a binary EDID nor a hex dump of one"),

@@ -64,7 +64,7 @@ fn load(path: &Path, limit: u64, what: &str) -> Result<Vec<u8>> {
     if bytes.starts_with(&flat::MAGIC) {
         return Ok(bytes);
     }
-    let source = text::decode(&bytes)
+    let source = capture::text::decode(&bytes)
         .with_context(|| format!("it is neither devicetree source nor a compiled {what}"))?;
     let folder = path.parent().filter(|folder| folder.is_dir());
     // The marker makes errors name the user's file, not our copy of it.

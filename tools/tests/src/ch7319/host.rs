@@ -53,7 +53,7 @@ fn wired(options: &str, own_ddc: [bool; 2]) -> Socket {
 }
 
 /// Starts the SDVO link.
-fn feed(chip: &mut Socket, timing: Timing, multiplier: u8) {
+pub fn feed(chip: &mut Socket, timing: Timing, multiplier: u8) {
     chip.pins.inputs[0] = Some(Signal {
         link_khz: timing.clock_khz * u32::from(multiplier),
         ..Signal::test_picture(timing, 0)

@@ -30,6 +30,16 @@ fn weigh_panel(
     analysis: &mut Analysis,
 ) -> Result<(), Fault> {
     let seq = get::<Seq>(device)?;
+    // The chip holds the panel's power back until the PLL has locked, so this panel may be dark.
+    if !seq.locked() {
+        analysis.support(
+            "Lock bit",
+            false,
+            "it is clear; please say in your report whether the panel was lit",
+        );
+        return Ok(());
+    }
+    analysis.find("Lock bit", true, "it is set under a picture");
     // With neither bit, the board may switch its backlight itself.
     if seq.panen() && (seq.backlight() || u8::from(seq) & I915_BACKLIGHT != 0) {
         let evidence = format!("the panel is lit with 66h = {:02x}h", u8::from(seq));
@@ -40,9 +50,6 @@ fn weigh_panel(
         &[Ldiv::ADDRESS, Lvco::ADDRESS, Llf::ADDRESS],
         "the panel",
     );
-    if !seq.locked() {
-        analysis.find("Lock bit", true, "it is clear under a picture");
-    }
     if panel.on_d1 && state.config.bus.named == Some(RGB888_24BIT) {
         analysis.find("Ganged panel", true, "the panel runs on format 5");
     }
@@ -80,7 +87,9 @@ fn weigh_tv(device: &Device, row: &Row, analysis: &mut Analysis) -> Result<(), F
             u8::from(civ),
             u8::from(cfrb)
         );
-        analysis.find("Sub-carrier", civ && !cfrb, evidence);
+        analysis.support("Sub-carrier", civ && !cfrb, evidence);
+        // Some firmware never sets the PLL of a slave.
+        return Ok(());
     }
     let (n, m) = tv_dividers(device)?;
     let (agrees, evidence) = (
@@ -88,9 +97,9 @@ fn weigh_tv(device: &Device, row: &Row, analysis: &mut Analysis) -> Result<(), F
         format!("it runs with N={n} and M={m}"),
     );
     if row.dm == SLOW_XGA_PAL {
-        analysis.find("1024x768 PAL", agrees, evidence);
+        analysis.support("1024x768 PAL", agrees, evidence);
     } else if !tv::rows(false).contains(row) {
-        analysis.find("Untried modes", agrees, evidence);
+        analysis.support("Untried modes", agrees, evidence);
     }
     Ok(())
 }

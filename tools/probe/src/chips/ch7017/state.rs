@@ -87,6 +87,8 @@ pub struct State {
     pub format: Option<(&'static CStr, Format)>,
     /// Which outputs have a picture.
     pub lit: [bool; LVDS + 1],
+    /// It may be blanked all the same.
+    pub has_panel_power: bool,
     /// That of the TV outputs, if they are lit and the driver knows it.
     pub tv_mode: Option<(&'static Row, Standard)>,
 }
@@ -119,7 +121,9 @@ impl State {
         let mut driver = Sequencer::new(Replica::new(device), config);
         let is_lit = driver.inherit()?;
         let mut lit = std::array::from_fn(|output| driver.is_inherited(output) == Some(true));
-        lit[LVDS] = is_lit && driver.has_panel_on()?;
+        let has_panel_power = is_lit && driver.has_panel_on()?;
+        // i915 blanks a panel with this bit alone.
+        lit[LVDS] = has_panel_power && !get::<Lpd>(device)?.down();
         config.panel = lit[LVDS].then(|| panel(device)).transpose()?;
         let tv_mode = tv_mode(device)?.filter(|_| lit[..VGA].contains(&true));
         Ok(Self {
@@ -127,6 +131,7 @@ impl State {
             clocking,
             format,
             lit,
+            has_panel_power,
             tv_mode,
         })
     }
@@ -178,8 +183,13 @@ impl State {
             );
             let bits = either(mapping == Some(Mapping::Bits18), "18", "24");
             let scaler = either(get::<Lpd>(device)?.scaler(), " through the up-scaler", "");
+            // Not every firmware sets the size.
+            let size = match width.min(lines) {
+                0 => String::new(),
+                _ => format!("{width}x{lines} "),
+            };
             outputs.push(format!(
-                "a {width}x{lines} panel of {bits} bits on {links} from {input}{scaler}"
+                "a {size}panel of {bits} bits on {links} from {input}{scaler}"
             ));
         }
         Ok(outputs)

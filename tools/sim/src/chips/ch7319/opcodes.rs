@@ -8,13 +8,13 @@ use crate::chips::model::Pins;
 pub const SWITCH: u8 = 0x7a;
 const SET_POWER: u8 = 0x2c;
 
-const DONE: u8 = 0x01;
-const UNKNOWN: u8 = 0x02;
+pub const DONE: u8 = 0x01;
+pub const UNKNOWN: u8 = 0x02;
 const REFUSED: u8 = 0x03;
 pub const UNTARGETED: u8 = 0x05;
 
-const TMDS: [u16; 2] = [0x0001, 0x0100];
-const POWER_ON: u8 = 0x01;
+pub const TMDS: [u16; 2] = [0x0001, 0x0100];
+pub const POWER_ON: u8 = 0x01;
 const POWER_OFF: u8 = 0x08;
 
 /// Both parts of a timing descriptor.
@@ -34,9 +34,9 @@ pub enum Lock {
 #[derive(Default)]
 pub struct Settings {
     pub power: Option<u8>,
-    input_targeted: bool,
+    pub input_targeted: bool,
     /// An index into `TMDS`, as for `output_timings`.
-    target: Option<usize>,
+    pub target: Option<usize>,
     pub map: u16,
     pub active: u16,
     pub input_timing: Dtd,

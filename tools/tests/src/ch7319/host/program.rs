@@ -7,7 +7,7 @@ use super::{
         command::{Bus, Fault},
         program::Encoder,
         regs::{Multiplier, Opcode, Status},
-        timing::Clocks,
+        timing::{descriptor, mode as mode_of, Clocks},
     },
     feed,
     rig::Rig,
@@ -18,6 +18,23 @@ use crate::{
 };
 use kms::pure::{board::Stream, bus::BusFormat, mode::Refusal};
 use sim::{wires::glitch::Glitch, Timing};
+
+#[test]
+fn a_descriptor_gives_its_mode_back() {
+    let (mut rng, mut tried) = (fastrand::Rng::with_seed(1), 0);
+    for _ in 0..20_000 {
+        let wanted = mode(random_timing(&mut rng));
+        let Some(bytes) = descriptor(&wanted) else {
+            continue;
+        };
+        let mut found = mode_of(bytes);
+        assert!(found.clock_khz.abs_diff(wanted.clock_khz) < 10);
+        found.clock_khz = wanted.clock_khz;
+        assert_eq!(timing_of(found), timing_of(wanted));
+        tried += 1;
+    }
+    assert!(tried > 100, "{tried}");
+}
 
 #[test]
 fn mode_sets_equal_the_traces() {
