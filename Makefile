@@ -15,6 +15,8 @@ overlay-folder := $(if $(OUTPUT),$(OUTPUT)/)overlays
 pi-overlays := $(filter Documentation/overlays/rpi%,$(overlay-sources))
 compile-overlays = scripts/overlays '$(KDIR)' '$(overlay-folder)'
 
+probe-folder := $(if $(OUTPUT),$(OUTPUT)/)probe
+
 # Somebody who has built only overlays needs no kernel to remove them.
 needs-kbuild-clean = $(wildcard $(KDIR)/include/config/auto.conf $(or $(OUTPUT),.)/drivers/*/*.o)
 
@@ -31,7 +33,7 @@ HARD := hard:: $(addprefix unbind_under_load::,ch7303_dvi ch7319_dvi ch7017_lvds
 	ch7017::master:: ch7319::prom::
 
 .PHONY: all modules modules_install overlays optional-overlays clean check-kernel demo check test test-hard \
-	test-arch test-kernels mutants lint format bench docs rust-analyzer dist deb help
+	test-arch test-probe test-kernels mutants lint format bench docs rust-analyzer dist deb probe help
 
 all: optional-overlays modules ## The default: the modules and, if dtc is there, the Raspberry Pi's overlays
 
@@ -48,9 +50,10 @@ optional-overlays:
 	$(if $(and $(pi-overlays),$(shell command -v dtc)),$(compile-overlays) $(pi-overlays) || \
 		echo 'warning: going on without the overlays' >&2)
 
-clean: ## Remove the modules and the overlays
+clean: ## Remove the modules, the overlays and chrontel-probe
 	rm -f $(patsubst %.dtso,'$(overlay-folder)/%.dtbo',$(notdir $(overlay-sources)))
-	@rmdir '$(overlay-folder)' 2>/dev/null || true
+	@rm -f '$(probe-folder)'/chrontel-probe[-_]*
+	@rmdir '$(overlay-folder)' '$(probe-folder)' 2>/dev/null || true
 	+$(if $(needs-kbuild-clean),$(kbuild))
 
 check-kernel: ## Say what the kernel in KDIR lacks
@@ -68,8 +71,12 @@ test: ## Run lints, host tests and boot tests; FILTER=text runs those with it in
 test-hard: ## Run lifetimes and storms under KASAN and kmemleak, and desktops; FILTER=field:: runs more
 	@CHRONTEL_KERNEL=hard scripts/test $(or $(FILTER),$(HARD))
 
-test-arch: ## Link the modules for riscv64, and boot them on ARMv7
+test-arch: ## Link the modules for riscv64, boot them on ARMv7, and run test-probe
 	@scripts/test-arch
+	@scripts/test-probe
+
+test-probe: ## Try each way to install chrontel-probe: its static programs, its packages and cargo
+	@scripts/test-probe
 
 test-kernels: ## Boot or compile on each series of Linux, and try the .deb; FILTER= picks some
 	@scripts/test-kernels $(FILTER)
@@ -97,6 +104,9 @@ dist: ## Pack the last commit into a source archive
 
 deb: ## Make a Debian package that builds the modules with DKMS
 	@scripts/deb
+
+probe: ## Build chrontel-probe and its Debian packages in probe/, below MO if given; FILTER=amd64, i386 or arm64
+	@scripts/probe '$(probe-folder)' $(FILTER)
 
 help: ## List the targets
 	@sed -n 's/^\([a-z_-]*\):.*## /\1\t/p' Makefile | expand -t 18

@@ -5,6 +5,7 @@
 mod headers;
 mod hints;
 mod initramfs;
+mod probe;
 
 use crate::support::{subject, *};
 use sim::{files::paths, guest::session::Session};
