@@ -102,6 +102,10 @@ fn classify(error: LinuxI2CError) -> io::Error {
     let error = io::Error::from(error);
     match error.raw_os_error() {
         Some(code) if NO_ANSWER.contains(&code) => io::Error::new(ErrorKind::NotFound, error),
+        // Some, like i2c-virtio, only count no message as sent.
+        None if error.kind() == ErrorKind::UnexpectedEof => {
+            io::Error::new(ErrorKind::NotFound, "no answer")
+        }
         Some(EOPNOTSUPP) => io::Error::new(ErrorKind::Unsupported, error),
         _ => error,
     }

@@ -305,6 +305,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> Status {
                 "None of our chips was found. Their addresses are {}.",
                 addresses.join(", ")
             ));
+            if matches!(options.task, Task::Bus(_)) {
+                note("note: a chip answers only with its supplies on and its reset line released.");
+            }
             trouble.unwrap_or(Status::NotFound)
         }
         Err(error) => trouble

@@ -8,6 +8,9 @@ mod host;
 
 use sim::guest::session::Session;
 
+/// With no driver loaded, the kernel would turn the chip's supplies off after 30 s.
+const KEEP_SUPPLIES: &str = "regulator_ignore_unused";
+
 /// How a run has ended.
 #[derive(Debug, PartialEq)]
 struct Run {

@@ -253,7 +253,10 @@ fn compare(device: &Device, mode: &Mode, name: String) -> Option<Comparison> {
             .get(&(opcode as u8))?
             .bytes
             .get(..driver.len())?;
-        (firmware != driver).then(|| Difference {
+        // The chip answers for the output that was last chosen, which may be one that has never been set up.
+        let is_of_another = OUTPUT_TIMING.contains(&opcode)
+            && descriptor(device, OUTPUT_TIMING) == Some(Descriptor::default());
+        (firmware != driver && !is_of_another).then(|| Difference {
             address: opcode as u8,
             name: name.into(),
             firmware: firmware.into(),

@@ -2,7 +2,7 @@
 
 //! The program in the guest, on each chip.
 
-use super::probe;
+use super::{probe, KEEP_SUPPLIES};
 use crate::{field::on, simulator::command::command, support::*};
 use serde_json::{json, Value};
 use sim::{guest::session::Session, wires::glitch::Glitch};
@@ -35,11 +35,14 @@ fn cold_and_absent(subject: &Subject, s: &mut Session) {
     };
     for part in others {
         s.world().sockets[0].model.option("part", part).unwrap();
+        // The last register read may be one that this part lacks.
+        s.sh("i2cget -y 0 0x75 0x4b");
         probe(s, "/dev/i2c-0").expect(0, &[&format!("75h: {}, revision", part.to_uppercase())]);
     }
 
     s.world().sockets[0].faults.absent = true;
-    let run = probe(s, "0 --try load,commands").expect(1, &["None of our chips was found"]);
+    let run = probe(s, "0 --try load,commands")
+        .expect(1, &["None of our chips was found", "supplies on"]);
     assert_eq!((run.stdout, s.traffic().writes), (String::new(), vec![]));
     s.world().sockets[0].faults.absent = false;
 }
@@ -60,7 +63,7 @@ fn with_each_transfer_failing(subject: &Subject, s: &mut Session, arguments: &st
 on!(cold_absent_lit_and_failing: ch7303_dvi, ch7319_dvi, ch7017_lvds, ch7017_tv);
 fn cold_absent_lit_and_failing(subject: &Subject) {
     let (_, picture, experiment) = expected(subject);
-    let mut s = Session::boot(crate::handover::board(subject, ""), "").unwrap();
+    let mut s = Session::boot(crate::handover::board(subject, ""), KEEP_SUPPLIES).unwrap();
     cold_and_absent(subject, &mut s);
 
     s.load().unwrap();

@@ -2,13 +2,14 @@
 
 //! The command line, and all that can be wrong with a bus.
 
-use super::{probe, run};
+use super::{probe, run, KEEP_SUPPLIES};
 use crate::support::*;
 use serde_json::Value;
 use sim::guest::session::Session;
 
 /// Bus 0 also has a switch at one of our addresses, and is reached by two lesser adapters.
 const NEIGHBOURS: &str = r#"
+    &video_3v3 { regulator-boot-on; };
     &i2c0 { i2c-mux@76 { compatible = "nxp,pca9548"; reg = <0x76>; #address-cells = <1>; #size-cells = <0>;
         i2c@0 { reg = <0>; #address-cells = <1>; #size-cells = <0>; }; }; };
     &{/} {
@@ -25,7 +26,7 @@ fn lit() -> Session {
             .preset(register, value)
             .unwrap();
     }
-    Session::boot(board, "").unwrap()
+    Session::boot(board, KEEP_SUPPLIES).unwrap()
 }
 
 fn arguments(s: &mut Session) {
@@ -58,6 +59,7 @@ fn buses(s: &mut Session) {
     s.sh("mv /dev/i2c-0 /dev/away");
     probe(s, "0").expect(3, &["modprobe i2c-dev"]);
     s.sh("mv /dev/away /dev/i2c-0");
+    s.sh("mkdir -p /etc; echo nobody:x:65534:65534::/:/bin/sh >>/etc/passwd");
     let as_nobody = "busybox start-stop-daemon -S -c 65534:65534 -x /usr/bin/chrontel-probe -- 0";
     run(s, as_nobody).expect(3, &["no permission to open /dev/i2c-0"]);
 
@@ -86,7 +88,8 @@ fn reports(s: &mut Session) {
             .to_owned()
     };
     assert_eq!(first(&dumped.expect(0, &[]).stdout), first(&live));
-    // `i2cdump` reads undocumented registers too.
+    // `i2cdump` reads undocumented registers too, and stops at one.
+    s.sh("i2cget -y 0 0x75 0x4b");
     s.world().sockets[0].pins.violations.clear();
 
     // Nothing else, and so nothing of the machine or its owner.
