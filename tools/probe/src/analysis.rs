@@ -132,16 +132,7 @@ impl Analysis {
         holds: bool,
         evidence: impl Into<String>,
     ) {
-        let verdict = if holds {
-            Verdict::Confirmed
-        } else {
-            Verdict::Contradicted
-        };
-        self.findings.push(Finding {
-            assumption,
-            verdict,
-            evidence: evidence.into(),
-        });
+        self.note(assumption, holds, Verdict::Contradicted, evidence.into());
     }
 
     /// Notes evidence that can only speak for an `assumption`: that another way works does not show that ours fails.
@@ -151,15 +142,21 @@ impl Analysis {
         holds: bool,
         evidence: impl Into<String>,
     ) {
-        let verdict = if holds {
-            Verdict::Confirmed
-        } else {
-            Verdict::NotShown
-        };
+        self.note(assumption, holds, Verdict::NotShown, evidence.into());
+    }
+
+    fn note(
+        &mut self,
+        assumption: &'static str,
+        holds: bool,
+        otherwise: Verdict,
+        evidence: String,
+    ) {
+        let verdict = if holds { Verdict::Confirmed } else { otherwise };
         self.findings.push(Finding {
             assumption,
             verdict,
-            evidence: evidence.into(),
+            evidence,
         });
     }
 

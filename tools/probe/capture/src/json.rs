@@ -124,7 +124,7 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Device>> {
         .context("the JSON is damaged")?;
     let version = report[FORMAT_KEY]
         .as_u64()
-        .with_context(|| format!("\"{FORMAT_KEY}\" is not a number"))?;
+        .with_context(|| format!("\"{FORMAT_KEY}\" is not a plain whole number"))?;
     ensure!(
         (1..=FORMAT_VERSION).contains(&version),
         "it has format version {version}, and this release reads 1 to {FORMAT_VERSION}"
