@@ -53,6 +53,7 @@ fn from_no_driver_to_a_connector() {
     });
     assert!(!s.sh(bound).contains("0-0075"));
     assert!(!s.sh("i2cdetect -y -r 0").contains("75"));
+    assert_prints(&mut s, "chrontel-probe 0 2>&1 || true", "None of our chips");
 
     s.world().sockets[0].faults.absent = false;
     s.sh(&subject::ch7303_dvi().sysfs("bind"));

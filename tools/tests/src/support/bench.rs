@@ -5,6 +5,7 @@
 use ::kms::pure::mode::{Axis, Mode};
 use sim::{
     board::socket::Socket,
+    chips::model::{Family, Model},
     wires::{glitch::Glitch, i2c::Message},
     Timing,
 };
@@ -148,4 +149,14 @@ pub fn random_timing(rng: &mut fastrand::Rng) -> Timing {
         v: Axis::new(v, rng.bool()),
         interlaced: rng.u8(..8) == 0,
     })
+}
+
+/// Returns the one address at which `model` answers.
+pub fn address_of(family: &'static Family, model: impl Model + 'static) -> u8 {
+    let mut chip = Socket::new(family, "", Box::new(model));
+    let answers = |&address: &u8| chip.transfer(&mut [Message::write(address.into(), &[])]);
+    let [address] = Vec::from_iter((0..0x80).filter(answers))[..] else {
+        panic!("it answers at no address, or at several");
+    };
+    address
 }

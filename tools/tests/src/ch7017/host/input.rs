@@ -149,6 +149,7 @@ fn what_does_not_go_together_is_named() {
         (pins(24, 0), beside, "bus-width"),
         (misfit("rgb888", 24, 0), tv, "chrontel,input-format"),
         (misfit("rgb888-24bit", 12, 0), tv, "chrontel,input-format"),
+        (misfit("ycrcb-24bit", 23, 0), tv, "chrontel,input-format"),
         (misfit("ycrcb-16bit", 24, 0), tv, ""),
         (named("ycrcb-16bit"), tv, ""),
         (named("ycrcb-16bit"), vga, "chrontel,input-format"),

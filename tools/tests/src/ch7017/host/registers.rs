@@ -186,3 +186,16 @@ fn the_boards_ddc_pair_is_chosen_under_a_picture_of_firmwares() {
         assert!(driver.port.picture(LVDS).is_ok() && driver.port.lightings[LVDS] == 1);
     }
 }
+
+#[test]
+fn the_addresses_are_those_of_both_straps() {
+    use sim::chips::ch7017::{Ch7017, Wiring, FAMILY};
+    let at = |second_address| {
+        let wiring = Wiring {
+            second_address,
+            ..Default::default()
+        };
+        crate::support::bench::address_of(&FAMILY, Ch7017::new(wiring))
+    };
+    assert_eq!(super::driver::regs::ADDRESSES, [false, true].map(at));
+}

@@ -71,3 +71,11 @@ fn the_defaults_are_those_of_a_cold_chip() {
     }
     assert_eq!(rig.verify(), Ok(()));
 }
+
+#[test]
+fn the_addresses_are_those_of_both_straps() {
+    use sim::chips::ch7303::{Ch7303, Part, FAMILY};
+    let at =
+        |as_high| crate::support::bench::address_of(&FAMILY, Ch7303::new(Part::Ch7303, as_high));
+    assert_eq!(super::driver::regs::ADDRESSES, [true, false].map(at));
+}

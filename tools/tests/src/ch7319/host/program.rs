@@ -4,9 +4,9 @@
 
 use super::{
     driver::{
-        command::{Bus, Fault},
+        command::{Bus, Fault, Mailbox},
         program::Encoder,
-        regs::{Multiplier, Opcode, Status},
+        regs::{Multiplier, Opcode, Status, ADDRESSES},
         timing::{descriptor, mode as mode_of, Clocks},
     },
     feed,
@@ -24,9 +24,11 @@ fn a_descriptor_gives_its_mode_back() {
     let (mut rng, mut tried) = (fastrand::Rng::with_seed(1), 0);
     for _ in 0..20_000 {
         let wanted = mode(random_timing(&mut rng));
-        let Some(bytes) = descriptor(&wanted) else {
+        let Some(mut bytes) = descriptor(&wanted) else {
             continue;
         };
+        // Reserved bits.
+        bytes[1][6] |= 0x3f;
         let mut found = mode_of(bytes);
         assert!(found.clock_khz.abs_diff(wanted.clock_khz) < 10);
         found.clock_khz = wanted.clock_khz;
@@ -34,6 +36,32 @@ fn a_descriptor_gives_its_mode_back() {
         tried += 1;
     }
     assert!(tried > 100, "{tried}");
+}
+
+#[test]
+fn the_addresses_are_those_of_both_straps() {
+    use sim::chips::ch7319::{Ch7319, FAMILY};
+    let at = |as_high| address_of(&FAMILY, Ch7319::new(as_high));
+    assert_eq!(ADDRESSES, [true, false].map(at));
+}
+
+#[test]
+fn a_mode_can_be_read_back() {
+    let (mut rig, mut mailbox) = (Rig::new(""), Mailbox::default());
+    rig.show(0, timing(XGA_60)).unwrap();
+    let mut ask = |opcode| {
+        let mut bytes = [0; 8];
+        assert!(mailbox.fetch(&mut rig.chip, opcode, &mut bytes).is_ok());
+        bytes
+    };
+    let wanted = mode(timing(XGA_60));
+    for opcodes in [
+        [Opcode::InputTiming1, Opcode::InputTiming2],
+        [Opcode::OutputTiming1, Opcode::OutputTiming2],
+    ] {
+        assert_eq!(Some(opcodes.map(&mut ask)), descriptor(&wanted));
+    }
+    assert_eq!(ask(Opcode::Multiplier)[0], Multiplier::of(&wanted) as u8);
 }
 
 #[test]
