@@ -183,7 +183,7 @@ fn the_verdict_follows_the_evidence() {
         ..look(ch7303_dvi())
     };
     let high_band = [(0x34, 0x26), (0x36, 0xa0)];
-    let cases: [(Device, &[(u8, u8)], &str, Verdict); 14] = [
+    let cases: [(_, &[(u8, u8)], _, _); 14] = [
         (look(ch7303_dvi()), &[], "Exactly 65 MHz", NotShown),
         (at_65(), &[], "Exactly 65 MHz", Confirmed),
         (at_65(), &high_band, "Exactly 65 MHz", NotShown),
