@@ -306,7 +306,7 @@ impl World {
     }
 
     /// Ends a frame in the controllers that interrupt for that, and returns whether any has.
-    pub(crate) fn vblank(&mut self) -> bool {
+    pub fn vblank(&mut self) -> bool {
         let Some(memory) = &self.memory else {
             return false;
         };

@@ -156,7 +156,10 @@ impl Controller for Hlcdc {
 
     fn end_frame(&self, memory: &Memory) -> bool {
         let state = state(self.block);
-        if state.clear(memory, DIS, SYNC) || state.read(memory, SR).has(PIXEL_CLK | SYNC) {
+        // The driver needs that last frame to end a commit that turns the CRTC off. It waits for its
+        // unmasking, as our interrupts can come late, and an earlier one's handler would clear it unseen.
+        let is_last = state.read(memory, IMR).has(SOF) && state.clear(memory, DIS, SYNC);
+        if is_last || state.read(memory, SR).has(PIXEL_CLK | SYNC) {
             state.set(memory, ISR, SOF);
         }
         state.read(memory, ISR).0 & state.read(memory, IMR).0 != 0

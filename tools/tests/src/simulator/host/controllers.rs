@@ -205,6 +205,24 @@ fn atmel() {
 }
 
 #[test]
+fn a_late_interrupt_does_not_take_the_last_frame_of_an_hlcdc() {
+    let (disable, mask, status) = (STATE + 0x24, STATE + 0x34, STATE + 0x38);
+    let mut bench = Bench {
+        world: Board::load("atmel-ch7303").unwrap().world,
+        memory: memory::blank().unwrap(),
+    };
+    bench.world.attach(&bench.memory);
+    bench.write(disable, 0b10);
+    assert!(!bench.world.vblank());
+    // As a handler's read does.
+    bench.write(status, 0);
+    bench.write(mask, 1);
+    assert!(bench.world.vblank());
+    bench.write(status, 0);
+    assert!(!bench.world.vblank());
+}
+
+#[test]
 fn mediatek() {
     let [overlay, rdma, mutex, dpi] = [1, 2, 3, 4].map(|page| BASE + 0x1000 * page);
     let registers = [
