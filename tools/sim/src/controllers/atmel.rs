@@ -142,8 +142,6 @@ impl Controller for Hlcdc {
                 .map(|rule| rule.only(LAYER_EN)),
             &[
                 rule(ISR, Action::ReadAndClear, ISR),
-                // The syncs stop at the end of the frame, which is taken to start one more.
-                rule(DIS, Action::Set, DIS).only(SYNC),
                 rule(BASE_CHDR, Action::Reset, BASE_CHSR).only(LAYER_RST),
             ],
         ]
@@ -156,10 +154,10 @@ impl Controller for Hlcdc {
 
     fn end_frame(&self, memory: &Memory) -> bool {
         let state = state(self.block);
-        // The driver needs that last frame to end a commit that turns the CRTC off. It waits for its
-        // unmasking, as our interrupts can come late, and an earlier one's handler would clear it unseen.
-        let is_last = state.read(memory, IMR).has(SOF) && state.clear(memory, DIS, SYNC);
-        if is_last || state.read(memory, SR).has(PIXEL_CLK | SYNC) {
+        // The driver needs a frame to end a commit that turns the CRTC off. One is not enough: after a
+        // suspend it unmasks the interrupt before it has armed the commit's event.
+        let is_awaited = state.read(memory, IMR).has(SOF);
+        if is_awaited || state.read(memory, SR).has(PIXEL_CLK | SYNC) {
             state.set(memory, ISR, SOF);
         }
         state.read(memory, ISR).0 & state.read(memory, IMR).0 != 0

@@ -205,20 +205,20 @@ fn atmel() {
 }
 
 #[test]
-fn a_late_interrupt_does_not_take_the_last_frame_of_an_hlcdc() {
-    let (disable, mask, status) = (STATE + 0x24, STATE + 0x34, STATE + 0x38);
+fn a_stopped_hlcdc_interrupts_for_as_long_as_its_driver_waits() {
+    let (mask, status) = (STATE + 0x34, STATE + 0x38);
     let mut bench = Bench {
         world: Board::load("atmel-ch7303").unwrap().world,
         memory: memory::blank().unwrap(),
     };
     bench.world.attach(&bench.memory);
-    bench.write(disable, 0b10);
     assert!(!bench.world.vblank());
-    // As a handler's read does.
-    bench.write(status, 0);
     bench.write(mask, 1);
     assert!(bench.world.vblank());
+    // As a handler does that finds no event armed yet.
     bench.write(status, 0);
+    assert!(bench.world.vblank());
+    bench.write(mask, 0);
     assert!(!bench.world.vblank());
 }
 
