@@ -202,6 +202,9 @@ fn disturb(world: &mut World, rng: &mut Rng, monitor: &Option<Monitor>) {
 const VBLANK_WARNING: &str = "drm_crtc_vblank_helper_get_vblank_timestamp_internal";
 const VBLANK_CALLER: &str = "drm_crtc_next_vblank_start";
 
+/// A connector's properties that report on it, and are no controls.
+const STATUS_PROPERTIES: [&str; 4] = ["DPMS", "link-status", "non-desktop", "subconnector"];
+
 fn setting(name: &str, default: u64) -> u64 {
     env::var(name).map_or(default, |value| value.parse().expect(name))
 }
@@ -211,6 +214,8 @@ fn storm(board: Board, chip: Subject, controller: Controller) {
     s.sh("echo 0 >/sys/module/suspend/parameters/pm_test_delay");
     assert_eq!(s.sh("cat /sys/devices/system/cpu/online"), "0-1");
     s.allow_warning(VBLANK_WARNING);
+    let mut controls = s.connector(chip.output).unwrap().properties;
+    controls.retain(|name, _| !STATUS_PROPERTIES.contains(&name.as_str()));
     let plan = Plan {
         seed: setting("STORM_SEED", 1),
         seconds: setting("STORM_SECONDS", 30),
@@ -252,8 +257,9 @@ fn storm(board: Board, chip: Subject, controller: Controller) {
         s.sh(&format!("{bind} || true"));
     }
     s.wait_for_card().unwrap();
-    if let Some([name, _, default]) = chip.property {
-        s.set(chip.output, name, default).unwrap();
+    // The clients have left the controls at any value.
+    for (name, first) in &controls {
+        s.set(chip.output, name, first).unwrap();
     }
     let mode = s.probe(chip.output).unwrap().modes[0].timing;
     let mut timing = s.show(chip.output, &Choice::Modeline(mode)).unwrap();
@@ -262,9 +268,7 @@ fn storm(board: Board, chip: Subject, controller: Controller) {
         chip.wait_for_light(&mut s);
         timing.flags = s.world().picture(jack).unwrap().timing.flags;
     }
-    // The clients have left the controls at any value.
-    let tolerance = chip.property.map_or(chip.tolerance, |_| u8::MAX);
-    Subject { tolerance, ..chip }.assert_shows(&mut s, timing);
+    chip.assert_shows(&mut s, timing);
     let log = s.console().join("\n");
     assert!(!log.contains(VBLANK_WARNING) || log.contains(VBLANK_CALLER));
     s.done();
