@@ -284,12 +284,16 @@ impl<P: Port> Sequencer<P> {
         if let (Some(panel), PanelState::Unsure) = (self.config.panel, self.panel) {
             self.outlast_sequencer(&panel)?;
         }
-        self.write(&[Seq::DEFAULT.write()])?;
+        let written = self.write(&[Seq::DEFAULT.write()]);
         if self.panel == PanelState::Unsure {
             // The links, the pixel clock and the supplies must outlast the chip's sequence.
+            // A write that has lost only its acknowledge starts that too.
             self.port.sleep(self.power_down_ms);
-            (self.panel, self.off_since) = (PanelState::Off, self.port.now());
+            if written.is_ok() {
+                (self.panel, self.off_since) = (PanelState::Off, self.port.now());
+            }
         }
+        written?;
         self.write(&[Lpw::DEFAULT.write(), self.lpd.write()])
     }
 

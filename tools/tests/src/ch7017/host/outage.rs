@@ -7,6 +7,7 @@ use super::{
     rig::*,
 };
 use crate::support::{bench::Wired, outage::*};
+use sim::wires::glitch::Glitch;
 
 const COMPOSITE: usize = 0;
 
@@ -122,5 +123,20 @@ fn an_outage_on_the_way_up_or_down_is_healed() {
                 Driver::apply(rig)
             },
         );
+    }
+}
+
+/// A suspend takes the chip's power even if turning the panel off has failed.
+#[test]
+fn a_lost_acknowledge_does_not_cut_the_power_down_short() {
+    for after in 0.. {
+        let mut rig = lit(&[LVDS]);
+        rig.outputs = Default::default();
+        rig.chip().glitch = Some(Glitch { after, lands: true });
+        if Driver::apply(&mut rig) {
+            return assert!(after > 0);
+        }
+        rig.chip().power_cycle();
+        assert_eq!(rig.chip().pins.violations, [""; 0], "transfer {after}");
     }
 }
